@@ -1,0 +1,1 @@
+"""The curvecast service and command line. Its Python names are not a public interface."""

@@ -1,0 +1,1 @@
+"""Conformal bands for the values, amplitude and phase of a partly observed curve."""

@@ -1,0 +1,14 @@
+"""Array types shared across the library."""
+
+from collections.abc import Mapping
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Ints: TypeAlias = NDArray[np.int64]
+Mask: TypeAlias = NDArray[np.bool_]
+Dates: TypeAlias = NDArray[np.datetime64]
+Arrays: TypeAlias = Mapping[str, NDArray[Any]]
+"""Named numeric arrays: the one form in which fitted state is cached."""
