@@ -67,7 +67,7 @@ class MemoryCache:
                 return self._entries[key]
             running = self._pending.get(key)
             if running is None:
-                self._pending[key] = ours = Future()
+                self._pending[key] = ours = Future[Arrays]()
         if running is not None:
             return running.result()
         try:
