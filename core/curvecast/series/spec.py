@@ -1,0 +1,149 @@
+"""How a series is cut: its period, step and timezone, and the grid that follows from them."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, TypeAlias, get_args
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from curvecast.arrays import Dates, Floats, Ints, Mask
+from curvecast.errors import InvalidOption
+from curvecast.series.stamps import Stamps
+from curvecast.series.steps import DAY, HOUR, MONTH, WEEK, format_step
+from curvecast.series.zones import MICROS, ZoneRules, check_timezone
+
+Period: TypeAlias = Literal["day", "week", "year"]
+
+MAX_POINTS = 10_080
+"""A week of minutes."""
+
+PERIOD_SECONDS: dict[Period, int] = {"day": DAY, "week": WEEK, "year": 365 * DAY}
+_DAY = DAY * MICROS
+_LEAP_DAY = 59 * _DAY
+_MONTH_STARTS = np.cumsum([0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30])
+
+
+@dataclass(frozen=True)
+class Places:
+    """Where stamps fall: their period's first date, their slot, and their time in grid units.
+
+    29 February is not `on_grid`; its slots and times are those of the day before.
+    """
+
+    starts: Dates
+    slots: Ints
+    times: Floats
+    on_grid: Mask
+
+
+@dataclass(frozen=True)
+class SeriesSpec:
+    """A period, a step in seconds and a timezone (None: stamps are read as they are written).
+
+    >>> SeriesSpec("day", 6 * 3600).grid
+    array([ 0.,  6., 12., 18.])
+    """
+
+    period: Period
+    step: int
+    timezone: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.period not in get_args(Period):
+            raise InvalidOption(f"period {self.period!r} is unknown; use day, week or year")
+        if self.timezone is not None:
+            object.__setattr__(self, "timezone", check_timezone(self.timezone))
+        length, step = PERIOD_SECONDS[self.period], format_step(self.step)
+        if not 2 <= length // max(self.step, 1) <= MAX_POINTS:
+            raise InvalidOption(
+                f"a step of {step} does not give a {self.period} between 2 and {MAX_POINTS:,} "
+                "grid points; choose another step or period"
+            )
+        if self.period == "year":
+            fits = DAY % self.step == 0 or self.step % DAY == 0 or self.step % MONTH == 0
+        else:
+            fits = length % self.step == 0
+        if not fits:
+            raise InvalidOption(f"a step of {step} does not divide a {self.period}; choose another")
+
+    @cached_property
+    def grid(self) -> Floats:
+        """The start of each slot: hours into the day or week, or days into the year."""
+        return self._slot_starts / self._unit
+
+    def start_of(self, dates: Dates) -> Dates:
+        """Return the first date of the period that holds each date."""
+        if self.period == "year":
+            return dates.astype("datetime64[Y]").astype("datetime64[D]")
+        days = dates.astype("datetime64[D]").view(np.int64)
+        # Day 0 was a Thursday.
+        return (days - (days + 3) % 7 if self.period == "week" else days).astype("datetime64[D]")
+
+    def shift(self, start: np.datetime64, periods: int = 1) -> np.datetime64:
+        """Return the first date of the period that is `periods` after the one at `start`."""
+        if self.period == "year":
+            return (start.astype("datetime64[Y]") + periods).astype("datetime64[D]")
+        return start + np.timedelta64(periods * PERIOD_SECONDS[self.period] // DAY, "D")
+
+    def locate(self, stamps: Stamps) -> Places:
+        """Find each stamp's period and slot. A slot runs from its grid point up to the next."""
+        local = stamps.local(self.timezone)
+        starts = self.start_of((local // _DAY).view("datetime64[D]"))
+        elapsed = local - starts.view(np.int64) * _DAY
+        on_grid = np.ones(len(local), bool)
+        if self.period == "year":
+            shifted = _is_leap(starts) & (elapsed >= _LEAP_DAY)
+            if self.step <= DAY:
+                on_grid = ~shifted | (elapsed >= _LEAP_DAY + _DAY)
+            elapsed = elapsed - shifted * _DAY
+        slots = np.searchsorted(self._slot_starts, elapsed, side="right") - 1
+        return Places(starts, slots, elapsed / self._unit, on_grid)
+
+    def stamps_at(self, start: np.datetime64, times: ArrayLike) -> Stamps:
+        """Return the moments, to the second, of `times` (grid units) in the period at `start`.
+
+        A repeated hour gives its first pass, and a skipped hour the moment that the clock jumps,
+        so that later times never give earlier moments. With no timezone the offset is 0.
+        """
+        first = np.array([start], "datetime64[D]")
+        elapsed = np.rint(np.asarray(times, np.float64) * (self._unit // MICROS)).astype(np.int64)
+        elapsed *= MICROS
+        if self.period == "year":
+            elapsed += (_is_leap(first) & (elapsed >= _LEAP_DAY)) * _DAY
+        clock = first.view(np.int64) * _DAY + elapsed
+        if self.timezone is None:
+            return Stamps(clock, np.zeros_like(clock))
+        rules = ZoneRules.covering(self.timezone, clock)
+        before, after = rules.at_clock(clock), rules.at_clock(clock, later=True)
+        instants = clock - before * MICROS
+        skipped = before < after
+        jumps = np.searchsorted(rules.changes, instants[skipped], side="right") - 1
+        instants[skipped] = rules.changes[jumps]
+        offsets = np.maximum(before, after)
+        return Stamps(instants + offsets * MICROS, offsets)
+
+    def timestamps(self, start: np.datetime64, times: ArrayLike | None = None) -> list[str]:
+        """Write `times` (by default the grid) of the period at `start` in RFC 3339.
+
+        >>> SeriesSpec("day", 43_200, "Europe/Berlin").timestamps(np.datetime64("2024-03-31"))
+        ['2024-03-31T00:00:00+01:00', '2024-03-31T12:00:00+02:00']
+        """
+        return self.stamps_at(start, self.grid if times is None else times).to_text()
+
+    @property
+    def _unit(self) -> int:
+        return (DAY if self.period == "year" else HOUR) * MICROS
+
+    @cached_property
+    def _slot_starts(self) -> Ints:
+        if self.step % MONTH == 0:
+            return _MONTH_STARTS[:: self.step // MONTH] * _DAY
+        # A year's last slot takes the days that are left over.
+        return np.arange(PERIOD_SECONDS[self.period] // self.step) * (self.step * MICROS)
+
+
+def _is_leap(dates: Dates) -> Mask:
+    years = dates.astype("datetime64[Y]").view(np.int64) + 1970
+    leap: Mask = (years % 4 == 0) & ((years % 100 != 0) | (years % 400 == 0))
+    return leap
