@@ -1,0 +1,59 @@
+"""The best warps of many SRSFs to one template, by our kernel or by the reference."""
+
+import numpy as np
+
+from curvecast.arrays import Floats
+from curvecast.elastic.edges import REACH
+from curvecast.elastic.kernel import best_paths
+from curvecast.elastic.options import AlignmentOptions
+from curvecast.elastic.srsf import divide, norms
+from curvecast.parallel import run_in_chunks
+
+_RIGID = 1e12
+"""A penalty at which SRSFs of norm 1 no longer warp at all; more could overflow float32."""
+
+
+def chunk_size(points: int) -> int:
+    """Return how many alignments are worth handing to another thread: a few milliseconds' work."""
+    return max(4, 500_000 // points**2)
+
+
+def best_warps(template: Floats, srsfs: Floats, options: AlignmentOptions) -> Floats:
+    """Return for each SRSF q the γ that minimises ‖template − (q∘γ)√γ′‖² + λ∫(1 − √γ′)²."""
+    template_norm, lengths = norms(template), norms(srsfs)
+    warps = np.tile(np.linspace(0, 1, len(template)), (len(srsfs), 1))
+    moving = np.flatnonzero((lengths > 0) & (template_norm > 0))
+    # At norm 1 every unit suits float32. Dividing the penalty too leaves the minimiser as it is.
+    with np.errstate(over="ignore"):
+        penalties = np.minimum(options.penalty / lengths[moving] / template_norm, _RIGID)
+    align = _native if options.aligner == "native" else _reference
+    warps[moving] = align(
+        divide(template, template_norm), divide(srsfs, lengths)[moving], penalties
+    )
+    return warps
+
+
+def _native(template: Floats, srsfs: Floats, penalties: Floats) -> Floats:
+    count, points = srsfs.shape
+    templates, curves = template[None].astype(np.float32), srsfs.astype(np.float32, order="C")
+    pairs = np.column_stack([np.zeros(count, np.int64), np.arange(count)])
+    scores, warps = np.empty(count), np.empty((count, points))
+    run_in_chunks(
+        lambda at: best_paths(templates, curves, pairs[at], penalties[at], scores[at], warps[at]),
+        count,
+        chunk_size(points),
+    )
+    return warps
+
+
+def _reference(template: Floats, srsfs: Floats, penalties: Floats) -> Floats:
+    # Imported only when asked for: it takes seconds.
+    from fdasrsf.utility_functions import optimum_reparam
+
+    times = np.linspace(0, 1, len(template))
+    warps = np.empty(srsfs.shape)
+    for row, (srsf, penalty) in enumerate(zip(srsfs, penalties, strict=True)):
+        warps[row] = optimum_reparam(
+            template, times, srsf, method="DP2", lam=penalty, penalty="l2psi", grid_dim=REACH
+        )
+    return warps

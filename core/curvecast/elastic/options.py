@@ -1,0 +1,62 @@
+"""The choices that shape an alignment."""
+
+import math
+import re
+from dataclasses import dataclass
+from importlib.util import find_spec
+from numbers import Real
+from typing import Literal, TypeAlias
+
+from curvecast.errors import InvalidOption
+from curvecast.options import check_choice
+
+Aligner: TypeAlias = Literal["native", "fdasrsf"]
+
+MAX_POINTS = 400
+"""Longer grids are aligned at this many points."""
+
+_SMALLEST_BASIS = {"fourier": 3, "spline": 4}
+
+
+@dataclass(frozen=True)
+class AlignmentOptions:
+    """How curves are aligned.
+
+    Attributes:
+        smoothing: `auto`, `none`, or a basis and its size: `fourier:15`, `spline:20`.
+        penalty: λ in ‖q₁ − (q₂∘γ)√γ′‖² + λ∫(1 − √γ′)².
+        aligner: `native`, or the far slower reference `fdasrsf`.
+    """
+
+    smoothing: str = "auto"
+    penalty: float = 0.0
+    aligner: Aligner = "native"
+
+    def __post_init__(self) -> None:
+        if self.smoothing not in ("auto", "none"):
+            _check_basis(self.smoothing)
+        penalty: object = self.penalty
+        if isinstance(penalty, bool) or not (isinstance(penalty, Real) and 0 <= penalty < math.inf):
+            raise InvalidOption(f"penalty is {penalty!r}; use a finite number, 0 or more.")
+        object.__setattr__(self, "penalty", abs(float(self.penalty)))
+        check_choice("aligner", self.aligner, Aligner)
+        if self.aligner == "fdasrsf" and find_spec("fdasrsf") is None:
+            raise InvalidOption(
+                "aligner is 'fdasrsf', but that package is not installed (it has no wheel for "
+                "Linux on ARM or Intel Macs). Use 'native', which finds the same warps."
+            )
+
+
+def _check_basis(smoothing: object) -> None:
+    basis = isinstance(smoothing, str) and re.fullmatch(r"(fourier|spline):([0-9]{1,9})", smoothing)
+    if not basis:
+        raise InvalidOption(
+            f"smoothing is {smoothing!r}; use auto, none, or a basis and its size, "
+            "such as fourier:15 or spline:20."
+        )
+    smallest = _SMALLEST_BASIS[basis[1]]
+    if not smallest <= int(basis[2]) <= MAX_POINTS:
+        raise InvalidOption(
+            f"smoothing is {smoothing!r}; a {basis[1]} basis has {smallest} to {MAX_POINTS} "
+            "functions."
+        )
