@@ -1,0 +1,1 @@
+"""Conformal bands in closed form. Nothing in here is a public interface."""

@@ -1,0 +1,80 @@
+"""Distances between what curves show through one window."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from curvecast.arrays import Floats
+from curvecast.curves import to_unit_interval
+from curvecast.elastic.distance import amplitude_distances
+from curvecast.observation import Window
+from curvecast.options import Distance, FragmentWeights, Method
+
+
+@dataclass(frozen=True)
+class Metric:
+    """A distance, with time scaled so that the whole grid spans [0, 1].
+
+    Over several fragments it is the paper's weighted product, Σⱼ λⱼ d(fᴶʲ, gᴶʲ), except for
+    `euclidean`, which is plain on all the observed values.
+    """
+
+    distance: Distance
+    fragment_weights: FragmentWeights
+
+    @classmethod
+    def of(cls, method: Method, window: Window) -> "Metric":
+        """Fill in what `method` leaves open."""
+        default: Distance = "euclidean" if window.pattern == "sparse" else "l2"
+        return cls(method.distance or default, method.fragment_weights or "length")
+
+    def between(self, window: Window, left: Floats, right: Floats | None = None) -> Floats:
+        """Return the (n, k) distances from (n, m) values to (k, m) values, or to themselves."""
+        other = left if right is None else right
+        total = np.zeros((len(left), len(other)))
+        if not window.fragments:
+            return total
+        if self.distance == "euclidean":
+            return _euclidean(left, other)
+        times = to_unit_interval(window.times, window.grid)
+        # A lone point has no length of its own, and stands for one grid step.
+        step = 1 / (len(window.grid) - 1)
+        lengths = np.array([np.ptp(times[part]) or step for part in window.fragments])
+        shares = lengths if self.fragment_weights == "length" else np.ones(len(lengths))
+        for part, length, share in zip(
+            window.fragments, lengths, shares / shares.sum(), strict=True
+        ):
+            if self.distance == "l2":
+                roots = np.sqrt(_trapezoid_weights(times[part], length))
+                total += share * _euclidean(left[:, part] * roots, other[:, part] * roots)
+            elif part.stop - part.start < 2:
+                continue
+            elif self.distance == "fisher_rao":
+                total += share * _euclidean(_root_rises(left[:, part]), _root_rises(other[:, part]))
+            else:
+                rest = None if right is None else right[:, part]
+                total += share * amplitude_distances(left[:, part], rest, times[part])
+        return total
+
+
+def _euclidean(left: Floats, right: Floats) -> Floats:
+    distances: Floats = cdist(left, right)
+    return distances
+
+
+def _trapezoid_weights(times: Floats, length: float) -> Floats:
+    if len(times) == 1:
+        return np.array([length])
+    steps = np.diff(times, prepend=times[0], append=times[-1])
+    return (steps[:-1] + steps[1:]) / 2
+
+
+def _root_rises(values: Floats) -> Floats:
+    """Coordinates in which the Fisher-Rao distance of piecewise-linear curves is Euclidean.
+
+    On a step of length Δt the SRSF is constant, and q√Δt = sign(Δf)·√|Δf|.
+    """
+    rises = np.diff(values, axis=1)
+    roots: Floats = np.sign(rises) * np.sqrt(np.abs(rises))
+    return roots

@@ -1,0 +1,1 @@
+"""Backtests, scores and simulated data."""
