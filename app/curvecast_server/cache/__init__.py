@@ -1,0 +1,1 @@
+"""What is kept between requests: in this process, and in Redis for all processes."""

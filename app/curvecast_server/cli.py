@@ -1,0 +1,23 @@
+"""The `curvecast` command. Each command imports what it needs when it runs, so help is instant."""
+
+import typer
+
+from curvecast.errors import CurvecastError
+from curvecast_server.commands.serve import serve
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+app.command()(serve)
+
+
+@app.callback()
+def _describe() -> None:
+    """Conformal bands for the values, amplitude and phase of a partly observed curve."""
+
+
+def main() -> None:
+    """Run the command line. An error that the user can mend is one line, with no traceback."""
+    try:
+        app(prog_name="curvecast")
+    except CurvecastError as error:
+        typer.echo(f"Error: {error}", err=True)
+        raise SystemExit(1) from None

@@ -1,0 +1,1 @@
+"""Collections and what they hold: settings, curves and readings."""

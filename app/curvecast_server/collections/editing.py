@@ -1,0 +1,167 @@
+"""The one way a collection is changed. Every rule about what it may hold is checked here."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from curvecast.errors import InvalidCurves, InvalidGrid, InvalidOption
+from curvecast.series import Readings, SeriesSpec, Stamps, infer_period, infer_step
+from curvecast.series.periods import MAX_SLOTS
+from curvecast.series.stamps import NO_OFFSET
+from curvecast_server.collections.clock import local_time, period_named, period_span
+from curvecast_server.collections.ids import is_generated
+from curvecast_server.collections.loading import load_periods
+from curvecast_server.collections.settings import CollectionSettings
+from curvecast_server.errors import NotASeries
+from curvecast_server.storage import Changes, Store, StoredCurve, Writer
+
+
+class Editor:
+    """One locked collection. Its `version` is final once the transaction has ended."""
+
+    def __init__(self, writer: Writer) -> None:
+        self.writer = writer
+        self.settings = CollectionSettings.stored(writer.collection.settings)
+
+    @property
+    def version(self) -> int:
+        return self.writer.collection.revision.version
+
+    def configure(self, changes: Mapping[str, Any]) -> None:
+        """Change the settings that are named, unless what is stored would no longer fit."""
+        old, new = self.settings, self.settings.changed(changes)
+        if old.is_series and self.writer.count_readings():
+            if new.spec is None:
+                raise InvalidOption("A series that holds readings needs its period and step.")
+        elif not old.is_series and self.writer.count_curves():
+            _check_still_fits(old, new)
+        if new.period != old.period and self.writer.count_curves():
+            raise InvalidOption("period cannot change while periods have groups or covariates.")
+        self.settings = new
+        self.writer.configure(new.model_dump())
+
+    def put_curves(self, curves: Sequence[StoredCurve]) -> Changes:
+        """Add curves, or replace those with the same ids. On a series, an id names a period."""
+        if not curves:
+            return Changes()
+        repeated, times = Counter(curve.id for curve in curves).most_common(1)[0]
+        if times > 1:
+            raise InvalidCurves(f"The id {repeated!r} is on {times} curves; give each its own.")
+        if self.settings.is_series:
+            return self._put_periods(curves)
+        if self.settings.points is None:
+            if len(curves[0].values) < 2:
+                raise InvalidCurves(f"{_label(curves, 0)} needs at least 2 values.")
+            self.configure({"grid": np.linspace(0, 1, len(curves[0].values)).tolist()})
+        _check_lengths(curves, {len(self.settings.grid or ())})
+        return self.writer.put_curves(curves)
+
+    def delete_curve(self, curve_id: str) -> bool:
+        """Delete a curve, or the readings of a period, and say whether there was one."""
+        self.writer.delete_curve(curve_id)
+        spec = self.settings.spec
+        if spec is not None and (start := period_named(spec, curve_id)) is not None:
+            self.writer.put_readings(Readings.join([]), spec.timezone, period_span(spec, start))
+        return self.writer.changed
+
+    def put_readings(self, batch: Readings) -> Changes:
+        """Merge a batch of readings. The first one may settle the step and the period."""
+        if not self.settings.is_series and self.settings.grid is not None:
+            raise NotASeries(
+                f"Collection {self.writer.collection.name!r} holds plain curves, not timestamped "
+                "readings; send those to a new collection."
+            )
+        if self.settings.spec is None and len(batch):
+            step = infer_step(batch.stamps)
+            if step is None:
+                raise InvalidOption(
+                    "One moment does not show the series' step; set step (such as 15min) on the "
+                    "collection, or send several readings."
+                )
+            period = self.settings.period or infer_period(step, batch.stamps)
+            self.configure({"step": step, "period": period})
+        return self.writer.put_readings(batch, self.settings.timezone)
+
+    def _put_periods(self, curves: Sequence[StoredCurve]) -> Changes:
+        spec = self.settings.spec
+        if spec is None:
+            raise InvalidOption("Set the series' step before you add curves to it.")
+        _check_lengths(curves, {len(spec.grid), 0})
+        outcomes: Counter[str] = Counter()
+        for index, curve in enumerate(curves):
+            start = period_named(spec, curve.id)
+            if start is None:
+                raise InvalidCurves(
+                    f"{_label(curves, index)} needs as its id the first date of a {spec.period}, "
+                    "such as 2024-01-01."
+                )
+            outcomes[self._put_period(spec, start, curve)] += 1
+        return Changes(**outcomes)
+
+    def _put_period(self, spec: SeriesSpec, start: np.datetime64, curve: StoredCurve) -> str:
+        span, writer = period_span(spec, start), self.writer
+        was_there = len(writer.readings(spec.timezone, span.start, span.stop)) > 0
+        before = writer.edits
+        if len(curve.values):
+            # Bare clock times, so that a value in an hour that the clock skips keeps its slot.
+            clock = replace(spec, timezone=None).stamps_at(start, spec.grid).clock
+            stamps = Stamps(clock, np.full_like(clock, NO_OFFSET))
+            writer.put_readings(Readings.of(stamps, curve.values, None), spec.timezone, span)
+        if curve.group is not None or curve.covariates:
+            writer.put_curves([replace(curve, values=np.empty(0))])
+        else:
+            writer.delete_curve(curve.id)
+        return "unchanged" if writer.edits == before else "replaced" if was_there else "added"
+
+    def _settle(self) -> None:
+        spec = self.settings.spec
+        if spec is None or not len(span := self.writer.reading_span(spec.timezone)):
+            return
+        first, last = spec.locate(span).starts
+        most = (last - first) // (spec.shift(first) - first) + 2
+        if most * len(spec.grid) > MAX_SLOTS:
+            load_periods(self.writer, spec)  # refuses a series that is too large to be read
+        self.writer.settle(local_time(last))
+
+
+@contextmanager
+def edit(store: Store, name: str, *, create: bool = False) -> Iterator[Editor]:
+    """Change a collection, all or nothing; with `create`, make it first if it is new."""
+    with store.write(name, create=create) as writer:
+        editor = Editor(writer)
+        if writer.created:
+            editor.configure({})
+        yield editor
+        if writer.changed:
+            editor._settle()
+
+
+def _check_still_fits(old: CollectionSettings, new: CollectionSettings) -> None:
+    if new.is_series:
+        raise InvalidOption(
+            "The collection holds plain curves, so it cannot become a series; leave out period, "
+            "step, timezone and holidays, or use a new collection."
+        )
+    if len(new.grid or ()) != len(old.grid or ()):
+        raise InvalidGrid(
+            f"grid has {len(new.grid or ())} points but the stored curves have "
+            f"{len(old.grid or ())} values."
+        )
+
+
+def _check_lengths(curves: Sequence[StoredCurve], allowed: set[int]) -> None:
+    for index, curve in enumerate(curves):
+        if len(curve.values) not in allowed:
+            raise InvalidCurves(
+                f"{_label(curves, index)} has {len(curve.values)} values but the grid has "
+                f"{max(allowed)} points; give one value per point, with null for a missing one."
+            )
+
+
+def _label(curves: Sequence[StoredCurve], index: int) -> str:
+    curve_id = curves[index].id
+    return f"curves[{index}]" + ("" if is_generated(curve_id) else f" (id {curve_id!r})")

@@ -1,0 +1,112 @@
+"""From storage to memory, reading as little as the last change allows."""
+
+import threading
+from collections import deque
+from dataclasses import replace
+from itertools import islice, pairwise
+from weakref import WeakValueDictionary
+
+import numpy as np
+
+from curvecast.errors import InvalidInput
+from curvecast.series import Periods, SeriesSpec, cut_periods, fill_gaps
+from curvecast.series.periods import MAX_SLOTS
+from curvecast_server.cache.recent import Recent
+from curvecast_server.collections.clock import local_time
+from curvecast_server.collections.contents import (
+    Contents,
+    CurveContents,
+    History,
+    Past,
+    SeriesContents,
+)
+from curvecast_server.collections.settings import CollectionSettings
+from curvecast_server.storage import Snapshot, Store, StoredCurve
+from curvecast_server.storage.records import EARLIEST, LATEST
+
+_READINGS_AT_ONCE = 250_000
+_CURVES_AT_ONCE = 500
+
+
+class Loader:
+    """Keeps the collections that were used last, and asks storage each time if they are current."""
+
+    def __init__(self, store: Store, max_bytes: int) -> None:
+        self._store = store
+        self._loaded = Recent[Contents](max_bytes)
+        self._turns: WeakValueDictionary[str, threading.Lock] = WeakValueDictionary()
+        self._turns_lock = threading.Lock()
+
+    def load(self, name: str) -> Contents:
+        """Return the collection with every write that any process has finished."""
+        revision = self._store.revision(name)
+        known = self._loaded.get(name)
+        if known is not None and known.revision == revision:
+            return known
+        with self._turns_lock:
+            turn = self._turns.setdefault(name, threading.Lock())
+        with turn, self._store.read(name) as snapshot:
+            known = self._loaded.get(name)
+            if known is None or known.revision != snapshot.collection.revision:
+                known = _load(snapshot, known)
+                self._loaded.put(name, known, known.nbytes)
+            return known
+
+
+def load_periods(snapshot: Snapshot, spec: SeriesSpec, stop: int = LATEST) -> Periods:
+    """Cut the readings before a local time into periods, holding few readings at once.
+
+    Raises:
+        InvalidInput: if the periods would have more than `MAX_SLOTS` slots in all.
+    """
+    marks = np.array(snapshot.milestones(_READINGS_AT_ONCE), "datetime64[us]")
+    edges = sorted({edge for edge in map(local_time, spec.start_of(marks)) if edge < stop})
+    parts: list[Periods] = []
+    for first, last in pairwise([EARLIEST, *edges, stop]):
+        parts.append(cut_periods(snapshot.readings(spec.timezone, first, last), spec))
+        if sum(part.values.size for part in parts) > MAX_SLOTS:
+            raise InvalidInput(f"A series holds at most {MAX_SLOTS:,} slots; choose a longer step.")
+    starts = np.concatenate([part.starts for part in parts])
+    return Periods(starts, np.concatenate([part.values for part in parts]))
+
+
+def _load(snapshot: Snapshot, outdated: Contents | None) -> Contents:
+    settings = CollectionSettings.stored(snapshot.collection.settings)
+    if settings.spec is None:
+        return _load_curves(snapshot, settings)
+    past = outdated.past if isinstance(outdated, SeriesContents) else None
+    return _load_series(snapshot, settings, settings.spec, past)
+
+
+def _load_curves(snapshot: Snapshot, settings: CollectionSettings) -> CurveContents:
+    newest: deque[StoredCurve] = deque(maxlen=settings.max_history)
+    curve_count = history_count = 0
+    has_negative = False
+    stored = snapshot.curves()
+    while settings.points is not None and (batch := list(islice(stored, _CURVES_AT_ONCE))):
+        values = np.array([curve.values for curve in batch])
+        filled = fill_gaps(values, settings.points)
+        for row, complete in zip(np.flatnonzero(filled.usable), filled.values, strict=True):
+            newest.append(replace(batch[row], values=complete))
+        curve_count += len(batch)
+        history_count += len(filled.values)
+        has_negative |= bool((values < 0).any())
+    collection, history = snapshot.collection, History(list(newest), has_negative)
+    return CurveContents(
+        collection.name, collection.revision, settings, curve_count, history_count, history
+    )
+
+
+def _load_series(
+    snapshot: Snapshot, settings: CollectionSettings, spec: SeriesSpec, past: Past | None
+) -> SeriesContents:
+    collection, span = snapshot.collection, snapshot.reading_span(spec.timezone)
+    border = local_time(spec.locate(span).starts[-1]) if len(span) else EARLIEST
+    is_settled = border <= collection.settled_before
+    version = collection.settled_version if is_settled else collection.revision.version
+    key = (collection.revision.id, version, border)
+    if past is None or past.key != key:
+        labels = {curve.id: curve for curve in snapshot.curves()}
+        past = Past(key, spec.grid, load_periods(snapshot, spec, border), labels)
+    latest = snapshot.readings(spec.timezone, border)
+    return SeriesContents(collection.name, collection.revision, settings, spec, span, past, latest)

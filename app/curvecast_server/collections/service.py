@@ -1,0 +1,101 @@
+"""Making, describing, changing and deleting collections, and taking their readings."""
+
+from collections import Counter
+from dataclasses import asdict
+from typing import Any
+
+from curvecast.series import Readings, Stamps
+from curvecast_server.collections.contents import SeriesContents
+from curvecast_server.collections.curves import to_stored
+from curvecast_server.collections.editing import edit
+from curvecast_server.collections.schemas import (
+    Collection,
+    CollectionPage,
+    CollectionSummary,
+    NewCollection,
+    NewReadings,
+    ReadingsReport,
+)
+from curvecast_server.collections.settings import CollectionSettings
+from curvecast_server.errors import CollectionExists
+from curvecast_server.runtime import Runtime
+
+
+def create(runtime: Runtime, new: NewCollection) -> Collection:
+    """Make a collection with its first curves, all or nothing."""
+    curves = to_stored(new.curves)
+    with edit(runtime.store, new.name, create=True) as editor:
+        if not editor.writer.created:
+            raise CollectionExists(new.name)
+        editor.configure(new.model_dump(exclude={"name", "curves"}, exclude_unset=True))
+        editor.put_curves(curves)
+    return describe(runtime, new.name)
+
+
+def describe(runtime: Runtime, name: str) -> Collection:
+    """Return a collection's settings and counts."""
+    contents = runtime.loader.load(name)
+    fields = _summary(name, contents.revision.version, contents.settings)
+    if isinstance(contents, SeriesContents):
+        history = contents.history(contents.current)
+        fields["grid"] = contents.spec.grid.tolist()
+        if len(contents.span):
+            first, last = _on_local_clock(contents.span, contents.spec.timezone).to_text()
+            fields |= {"first_reading": first, "last_reading": last}
+            fields["current_period"] = str(contents.current)
+    else:
+        history = contents.history
+    return Collection(
+        curve_count=contents.curve_count,
+        history_count=contents.history_count,
+        groups=Counter(curve.group for curve in history.curves if curve.group is not None),
+        **fields,
+    )
+
+
+def page(runtime: Runtime, offset: int, limit: int) -> CollectionPage:
+    """List collections without loading any."""
+    stored, total = runtime.store.page(offset, limit)
+    summaries = [
+        CollectionSummary(
+            **_summary(
+                one.name,
+                one.revision.version,
+                CollectionSettings.stored({**one.settings, "grid": None}),
+            )
+        )
+        for one in stored
+    ]
+    return CollectionPage(collections=summaries, total=total, offset=offset, limit=limit)
+
+
+def configure(runtime: Runtime, name: str, changes: CollectionSettings) -> Collection:
+    """Change the settings that are named."""
+    with edit(runtime.store, name) as editor:
+        editor.configure(changes.model_dump(exclude_unset=True))
+    return describe(runtime, name)
+
+
+def delete(runtime: Runtime, name: str) -> None:
+    """Delete a collection and all it holds."""
+    runtime.store.delete(name)
+
+
+def add_readings(runtime: Runtime, name: str, new: NewReadings) -> ReadingsReport:
+    """Store live readings."""
+    stamps = Stamps.of(new.times)
+    with edit(runtime.store, name) as editor:
+        batch = Readings.of(stamps, new.values, editor.settings.timezone)  # type: ignore[arg-type]
+        changes = editor.put_readings(batch)
+    skipped = len(stamps) - len(batch)
+    return ReadingsReport(version=editor.version, skipped=skipped, **asdict(changes))
+
+
+def _summary(name: str, version: int, settings: CollectionSettings) -> dict[str, Any]:
+    kind = "series" if settings.is_series else "curves"
+    return {"name": name, "kind": kind, "version": version, **settings.model_dump()}
+
+
+def _on_local_clock(stamps: Stamps, timezone: str | None) -> Stamps:
+    local = stamps.local(timezone)
+    return Stamps(local, (local - stamps.instants(timezone)) // 1_000_000)

@@ -1,0 +1,149 @@
+"""A collection's settings: their form in requests, in responses and in storage."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import BeforeValidator, Field
+
+from curvecast.arrays import Floats
+from curvecast.calendar import check_holidays, holidays_of_timezone
+from curvecast.curves import check_grid
+from curvecast.elastic.options import Aligner, AlignmentOptions
+from curvecast.errors import InvalidGrid
+from curvecast.options import Bounds
+from curvecast.series import (
+    Period,
+    SeriesSpec,
+    check_timezone,
+    format_step,
+    infer_period,
+    parse_step,
+)
+from curvecast_server.fields import Body, Grid, Integer, Number, Text
+
+MAX_HISTORY = 5000
+
+
+class ValueBounds(Body):
+    """Limits that the values cannot pass. Leave both out for none."""
+
+    min: Number | None = None
+    max: Number | None = None
+
+
+class Basis(Body):
+    """A basis to smooth with, the same as the text `fourier:15`."""
+
+    basis: Literal["fourier", "spline"]
+    size: Integer
+
+
+def _smoothing_text(value: Any) -> Any:
+    if not isinstance(value, dict):
+        return value
+    if set(value) != {"basis", "size"} or type(value["size"]) is not int:
+        raise ValueError(f"takes a basis and a whole size, not {sorted(value)}")
+    return f"{value['basis']}:{value['size']}"
+
+
+def _step_text(value: Any) -> Any:
+    return str(value) if type(value) in (int, float) else value
+
+
+class CollectionSettings(Body):
+    """How a collection is read and learned from."""
+
+    grid: Grid | None = Field(
+        None, description="Increasing times. By default even steps over [0, 1]; a series sets it."
+    )
+    unit: Text | None = Field(None, description="The unit of the values, for labels.")
+    bounds: ValueBounds | None = Field(
+        None,
+        description="Value bands are clipped to these. Null: min 0 while no value is negative.",
+    )
+    smoothing: Annotated[Text, BeforeValidator(_smoothing_text, str | Basis)] = Field(
+        "auto", description="Before alignment: `auto`, `none`, `fourier:SIZE` or `spline:SIZE`."
+    )
+    penalty: Number = Field(0.0, description="The warping penalty, 0 or more.")
+    aligner: Aligner = "native"
+    seed: Integer = Field(0, ge=0, lt=2**32, description="Decides the split of the history.")
+    max_history: Integer = Field(
+        2000, ge=1, le=MAX_HISTORY, description="Learn from at most this many curves, the newest."
+    )
+    period: Period | None = Field(None, description="What one curve of a series spans.")
+    step: Annotated[Text, BeforeValidator(_step_text, str | int)] | None = Field(
+        None, description="The time between grid points: `15min`, `1h`, `PT5M`, or seconds."
+    )
+    timezone: Text | None = Field(
+        None, description="An IANA name. Null: timestamps are read as they are written."
+    )
+    holidays: Text | None = Field(
+        None, description="A country or region (`US`, `DE-BY`), or `none`. Null: the timezone's."
+    )
+
+    @property
+    def is_series(self) -> bool:
+        """Whether the collection holds timestamped readings, or is meant to."""
+        return any((self.period, self.step, self.timezone, self.holidays))
+
+    @property
+    def holiday_code(self) -> str | None:
+        """The holidays in force."""
+        if self.holidays is None:
+            return holidays_of_timezone(self.timezone) if self.timezone else None
+        return None if self.holidays.lower() == "none" else self.holidays
+
+    @cached_property
+    def spec(self) -> SeriesSpec | None:
+        """How the series is cut; None for plain curves, and until the step is known."""
+        if self.period is None or self.step is None:
+            return None
+        return SeriesSpec(self.period, parse_step(self.step), self.timezone)
+
+    @cached_property
+    def points(self) -> Floats | None:
+        """The grid in force; None until it is given or follows from the first data."""
+        if self.spec is not None:
+            return self.spec.grid
+        return None if self.grid is None else np.array(self.grid)
+
+    @classmethod
+    def stored(cls, settings: Mapping[str, Any]) -> "CollectionSettings":
+        """Read settings that were checked when they were stored."""
+        return cls.model_validate(settings)
+
+    def changed(self, changes: Mapping[str, Any]) -> "CollectionSettings":
+        """Apply changes, fill in what follows from them, and check the whole.
+
+        Raises:
+            InvalidInput: naming the setting at fault.
+        """
+        merged = CollectionSettings.model_validate(self.model_dump() | dict(changes))
+        derived: dict[str, Any] = {}
+        if merged.step is not None:
+            step = parse_step(merged.step)
+            derived |= {"step": format_step(step), "period": merged.period or infer_period(step)}
+        if merged.timezone is not None:
+            derived["timezone"] = check_timezone(merged.timezone)
+        if merged.is_series:
+            derived["grid"] = None
+        settings = CollectionSettings.model_validate(merged.model_dump() | derived)
+        settings._check(changes.get("grid"))
+        return settings
+
+    def _check(self, given_grid: list[float] | None) -> None:
+        AlignmentOptions(self.smoothing, self.penalty, self.aligner)
+        if self.bounds is not None:
+            Bounds(self.bounds.min, self.bounds.max)
+        if self.holiday_code is not None:
+            check_holidays(self.holiday_code)
+        points = self.points
+        if given_grid is None:
+            return
+        check_grid(given_grid)
+        if points is None or not np.array_equal(points, given_grid):
+            raise InvalidGrid(
+                "The grid of a series follows from its period and step; leave it out."
+            )

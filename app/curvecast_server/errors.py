@@ -1,0 +1,105 @@
+"""The service's own errors. The library's errors, which these extend, are all answered with 422."""
+
+from collections.abc import Mapping
+from typing import ClassVar
+
+from curvecast.errors import CurvecastError
+
+
+class ServiceError(CurvecastError):
+    """An error with an HTTP status of its own."""
+
+    status = 422
+    headers: ClassVar[Mapping[str, str]] = {}
+
+
+class InvalidSettings(ServiceError):
+    """An environment variable cannot be used."""
+
+    code = "invalid_settings"
+
+
+class InvalidRequest(ServiceError):
+    """A field or parameter is unknown, missing, of the wrong type or out of range."""
+
+    code = "invalid_request"
+
+
+class MalformedJson(ServiceError):
+    """The body is not JSON."""
+
+    status = 400
+    code = "malformed_json"
+
+
+class CollectionNotFound(ServiceError):
+    """No collection has this name."""
+
+    status = 404
+    code = "collection_not_found"
+
+    def __init__(self, name: str) -> None:
+        super().__init__(f"There is no collection {name!r}; create it, or import a file into it.")
+
+
+class CurveNotFound(ServiceError):
+    """The collection has no curve with this id."""
+
+    status = 404
+    code = "curve_not_found"
+
+    def __init__(self, name: str, curve_id: str) -> None:
+        super().__init__(f"Collection {name!r} has no curve {curve_id!r}.")
+
+
+class CollectionExists(ServiceError):
+    """The name is taken."""
+
+    status = 409
+    code = "collection_exists"
+
+    def __init__(self, name: str) -> None:
+        super().__init__(f"The name {name!r} is taken; choose another, or delete that collection.")
+
+
+class NotASeries(ServiceError):
+    """The request needs timestamps, and the collection holds plain curves."""
+
+    code = "not_a_series"
+
+
+class BodyTooLarge(ServiceError):
+    """The body is past its limit."""
+
+    status = 413
+    code = "body_too_large"
+
+
+class UnsupportedMediaType(ServiceError):
+    """The body is not declared as JSON."""
+
+    status = 415
+    code = "unsupported_media_type"
+
+
+class Overloaded(ServiceError):
+    """The queue of waiting requests is full."""
+
+    status = 503
+    code = "overloaded"
+    headers: ClassVar[Mapping[str, str]] = {"Retry-After": "1"}
+
+
+class StorageUnavailable(ServiceError):
+    """The database does not answer."""
+
+    status = 503
+    code = "storage_unavailable"
+    headers: ClassVar[Mapping[str, str]] = {"Retry-After": "2"}
+
+
+class StorageFull(ServiceError):
+    """The database's disk is full."""
+
+    status = 507
+    code = "storage_full"

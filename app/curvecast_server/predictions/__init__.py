@@ -1,0 +1,1 @@
+"""Predictions, forecasts, templates and registrations."""

@@ -1,0 +1,57 @@
+"""What goes into storage and comes out of it. Times are microseconds since 1970, on a clock."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from curvecast.arrays import Floats
+
+EARLIEST = -(2**62)
+LATEST = 2**62
+
+
+@dataclass(frozen=True)
+class Revision:
+    """One state of one collection. The `id` is random, so a name used again never repeats it."""
+
+    id: str
+    version: int
+
+
+@dataclass(frozen=True)
+class StoredCollection:
+    """A collection's own row.
+
+    Attributes:
+        settled_version, settled_before: since that version, nothing has changed but readings
+            from that local time on. What was derived from earlier ones is therefore still right.
+    """
+
+    name: str
+    revision: Revision
+    settings: Mapping[str, Any]
+    settled_version: int
+    settled_before: int
+
+
+@dataclass(frozen=True, eq=False)
+class StoredCurve:
+    """A curve, with NaN for a missing value.
+
+    A series keeps its values as readings. Its stored curves have none, and only hold the group
+    and covariates of a period.
+    """
+
+    id: str
+    values: Floats
+    group: str | None = None
+    covariates: Mapping[str, float | str | bool] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Changes:
+    """What a write did to each curve, or reading that it named."""
+
+    added: int = 0
+    replaced: int = 0
+    unchanged: int = 0

@@ -1,0 +1,135 @@
+"""Reading one collection, as it is at one moment."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import orjson
+import sqlalchemy as sa
+
+from curvecast.series import Readings, Stamps
+from curvecast_server.storage import chunks
+from curvecast_server.storage.records import (
+    EARLIEST,
+    LATEST,
+    StoredCollection,
+    StoredCurve,
+)
+from curvecast_server.storage.tables import curves, reading_chunks
+
+BATCH_SIZE = 500
+
+# The statements that each live reading runs are built once: building costs more than running.
+_chunk = reading_chunks.c
+_owned = _chunk.collection_id == sa.bindparam("owner")
+_run_before = sa.select(sa.func.max(_chunk.first_time)).where(
+    _owned, _chunk.first_time <= sa.bindparam("start")
+)
+_RUNS = (
+    sa.select(_chunk.first_time, _chunk.data)
+    .where(
+        _owned,
+        _chunk.first_time >= sa.func.coalesce(_run_before.scalar_subquery(), EARLIEST),
+        _chunk.first_time < sa.bindparam("stop"),
+    )
+    .order_by(_chunk.first_time)
+)
+_SPAN = sa.select(
+    sa.select(sa.func.min(_chunk.first_time)).where(_owned).scalar_subquery(),
+    sa.select(_chunk.last_time)
+    .where(_owned)
+    .order_by(_chunk.first_time.desc())
+    .limit(1)
+    .scalar_subquery(),
+)
+
+
+class Snapshot:
+    """One collection inside one transaction."""
+
+    def __init__(self, connection: sa.Connection, collection: StoredCollection) -> None:
+        self.collection = collection
+        self._connection = connection
+        self._id = collection.revision.id
+
+    def count_curves(self, first_id: str | None = None, last_id: str | None = None) -> int:
+        """Count the curves whose ids lie in a range, both ends included."""
+        query = sa.select(sa.func.count()).where(*self._among(first_id, last_id))
+        return self._connection.execute(query).scalar_one()
+
+    def page_of_curves(
+        self,
+        offset: int,
+        limit: int,
+        *,
+        newest_first: bool = False,
+        first_id: str | None = None,
+        last_id: str | None = None,
+    ) -> list[StoredCurve]:
+        """Return one page of the curves whose ids lie in a range, in order of arrival."""
+        order = curves.c.position.desc() if newest_first else curves.c.position.asc()
+        query = curves.select().where(*self._among(first_id, last_id)).order_by(order)
+        return [_curve(row) for row in self._connection.execute(query.offset(offset).limit(limit))]
+
+    def curves(self) -> Iterator[StoredCurve]:
+        """Yield every curve in order of arrival, holding few in memory."""
+        query = curves.select().where(*self._among()).order_by(curves.c.position).limit(BATCH_SIZE)
+        after = -1
+        while rows := self._connection.execute(query.where(curves.c.position > after)).all():
+            yield from map(_curve, rows)
+            after = rows[-1].position
+
+    def curve(self, curve_id: str) -> StoredCurve | None:
+        """Return the curve with this id, if there is one."""
+        return next(iter(self.page_of_curves(0, 1, first_id=curve_id, last_id=curve_id)), None)
+
+    def readings(
+        self, timezone: str | None = None, start: int = EARLIEST, stop: int = LATEST
+    ) -> Readings:
+        """Return the readings in [start, stop) on the local clock; by default, all of them."""
+        nearby = chunks.decode(self._runs(start - chunks.MARGIN, stop + chunks.MARGIN).values())
+        if (start, stop) == (EARLIEST, LATEST):
+            return nearby
+        return nearby[chunks.within(nearby, timezone, range(start, stop))]
+
+    def reading_span(self, timezone: str | None) -> Stamps:
+        """Return the stamps of the first and the last reading, or none if there is no reading."""
+        first, last = self._connection.execute(_SPAN, {"owner": self._id}).one()
+        if first is None:
+            return Stamps.of([])
+        ends = self._runs(first, first + chunks.MARGIN) | self._runs(last - chunks.MARGIN, LATEST)
+        stamps = chunks.decode(ends.values()).stamps
+        local = stamps.local(timezone)
+        return stamps[np.array([local.argmin(), len(local) - 1 - local[::-1].argmax()])]
+
+    def milestones(self, readings_apart: int) -> list[int]:
+        """Return times at which to divide the readings, to load about so many at once."""
+        query = sa.select(_chunk.first_time).where(_owned).order_by(_chunk.first_time)
+        firsts = self._connection.execute(query, {"owner": self._id}).scalars().all()
+        runs_apart = max(readings_apart // chunks.CHUNK_SIZE, 1)
+        return list(firsts[runs_apart::runs_apart])
+
+    def count_readings(self) -> int:
+        """Count the stored readings."""
+        query = sa.select(sa.func.sum(_chunk.size)).where(_owned)
+        return int(self._connection.execute(query, {"owner": self._id}).scalar() or 0)
+
+    def _runs(self, start: int, stop: int) -> dict[int, bytes]:
+        """Return, by first time, the runs in [start, stop) and the one that precedes them."""
+        bounds = {"owner": self._id, "start": int(start), "stop": int(stop)}
+        return {run.first_time: run.data for run in self._connection.execute(_RUNS, bounds)}
+
+    def _among(
+        self, first_id: str | None = None, last_id: str | None = None
+    ) -> Sequence[sa.ColumnElement[bool]]:
+        conditions = [curves.c.collection_id == self._id]
+        if first_id is not None:
+            conditions.append(curves.c.id >= first_id)
+        if last_id is not None:
+            conditions.append(curves.c.id <= last_id)
+        return conditions
+
+
+def _curve(row: Any) -> StoredCurve:
+    values = np.frombuffer(row.data, "<f8")
+    return StoredCurve(row.id, values, row.group_name, orjson.loads(row.covariates))

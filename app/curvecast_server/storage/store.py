@@ -1,0 +1,95 @@
+"""Finding, making and deleting collections, and opening transactions on them."""
+
+import uuid
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+import orjson
+import sqlalchemy as sa
+
+from curvecast_server.errors import CollectionNotFound
+from curvecast_server.storage.database import Database
+from curvecast_server.storage.records import EARLIEST, Revision, StoredCollection
+from curvecast_server.storage.snapshot import Snapshot
+from curvecast_server.storage.tables import collections
+from curvecast_server.storage.writer import Writer
+
+_named = collections.c.name == sa.bindparam("name")
+_REVISION = sa.select(collections.c.id, collections.c.version).where(_named)
+_FIND = collections.select().where(_named)
+_LOCK = _FIND.with_for_update(key_share=True)
+
+
+class Store:
+    """Every method that takes a name raises `CollectionNotFound` if no collection has it."""
+
+    def __init__(self, database: Database) -> None:
+        self.database = database
+
+    def ping(self) -> None:
+        """Raise `StorageUnavailable` unless the tables can be read."""
+        with self.database.connect() as connection:
+            connection.execute(sa.select(collections.c.id).limit(1)).all()
+
+    def revision(self, name: str) -> Revision:
+        """Return the collection's current revision: the one query that every request makes."""
+        with self.database.connect() as connection:
+            row = connection.execute(_REVISION, {"name": name}).first()
+        if row is None:
+            raise CollectionNotFound(name)
+        return Revision(*row)
+
+    def page(self, offset: int, limit: int) -> tuple[list[StoredCollection], int]:
+        """Return one page of the collections in order of name, and how many there are in all."""
+        query = collections.select().order_by(collections.c.name).offset(offset).limit(limit)
+        with self.database.read() as connection:
+            total = connection.execute(sa.select(sa.func.count(collections.c.id))).scalar_one()
+            return [_collection(row) for row in connection.execute(query)], total
+
+    @contextmanager
+    def read(self, name: str) -> Iterator[Snapshot]:
+        """Open the collection as it is now. Writers neither wait for this nor show in it."""
+        with self.database.read() as connection:
+            row = connection.execute(_FIND, {"name": name}).first()
+            if row is None:
+                raise CollectionNotFound(name)
+            yield Snapshot(connection, _collection(row))
+
+    @contextmanager
+    def write(self, name: str, *, create: bool = False) -> Iterator[Writer]:
+        """Lock the collection, first making it with no settings if `create` and it is new."""
+        with self.database.write() as connection:
+            made_id = None
+            # A loop, because another writer may make or delete it between two statements.
+            while (row := connection.execute(_LOCK, {"name": name}).first()) is None:
+                if not create:
+                    raise CollectionNotFound(name)
+                made_id = uuid.uuid4().hex
+                insert = self.database.insert(collections).on_conflict_do_nothing()
+                connection.execute(insert, _new_row(made_id, name))
+            writer = Writer(connection, _collection(row), created=row.id == made_id)
+            yield writer
+            writer.finish()
+
+    def delete(self, name: str) -> None:
+        """Delete the collection and all it holds."""
+        with self.database.write() as connection:
+            if not connection.execute(collections.delete().where(_named), {"name": name}).rowcount:
+                raise CollectionNotFound(name)
+
+
+def _new_row(collection_id: str, name: str) -> Mapping[str, Any]:
+    return {
+        "id": collection_id,
+        "name": name,
+        "version": 1,
+        "settled_version": 1,
+        "settled_before": EARLIEST,
+        "settings": "{}",
+    }
+
+
+def _collection(row: Any) -> StoredCollection:
+    revision, settings = Revision(row.id, row.version), orjson.loads(row.settings)
+    return StoredCollection(row.name, revision, settings, row.settled_version, row.settled_before)

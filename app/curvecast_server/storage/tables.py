@@ -1,0 +1,47 @@
+"""The tables as they are now. `migrations/` brings any older database up to them."""
+
+import sqlalchemy as sa
+
+metadata = sa.MetaData()
+
+# Bytewise order on both databases, whatever the locale of the PostgreSQL cluster.
+_Key = sa.Text().with_variant(sa.Text(collation="C"), "postgresql")
+
+
+def _owner() -> sa.Column[str]:
+    key = sa.ForeignKey("collections.id", ondelete="CASCADE")
+    return sa.Column("collection_id", sa.String(32), key, primary_key=True)
+
+
+collections = sa.Table(
+    "collections",
+    metadata,
+    sa.Column("id", sa.String(32), primary_key=True),
+    sa.Column("name", _Key, nullable=False, unique=True),
+    sa.Column("version", sa.BigInteger, nullable=False),
+    sa.Column("settled_version", sa.BigInteger, nullable=False),
+    sa.Column("settled_before", sa.BigInteger, nullable=False),
+    sa.Column("settings", sa.Text, nullable=False),  # JSON
+)
+
+curves = sa.Table(
+    "curves",
+    metadata,
+    _owner(),
+    sa.Column("id", _Key, primary_key=True),
+    sa.Column("position", sa.BigInteger, nullable=False),  # the order of arrival
+    sa.Column("group_name", sa.Text),
+    sa.Column("covariates", sa.Text, nullable=False),  # JSON
+    sa.Column("data", sa.LargeBinary, nullable=False),  # little-endian float64
+    sa.Index("curves_by_position", "collection_id", "position", unique=True),
+)
+
+reading_chunks = sa.Table(
+    "reading_chunks",
+    metadata,
+    _owner(),
+    sa.Column("first_time", sa.BigInteger, primary_key=True),
+    sa.Column("last_time", sa.BigInteger, nullable=False),
+    sa.Column("size", sa.Integer, nullable=False),
+    sa.Column("data", sa.LargeBinary, nullable=False),  # Readings.to_bytes
+)

@@ -1,0 +1,167 @@
+"""Changing one collection, all or nothing."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import orjson
+import sqlalchemy as sa
+
+from curvecast.series import Readings
+from curvecast_server.storage import chunks
+from curvecast_server.storage.records import (
+    EARLIEST,
+    LATEST,
+    Changes,
+    StoredCollection,
+    StoredCurve,
+)
+from curvecast_server.storage.snapshot import BATCH_SIZE, Snapshot
+from curvecast_server.storage.tables import collections, curves, reading_chunks
+
+_owner = sa.bindparam("owner")
+_UPDATE_COLLECTION = collections.update().where(collections.c.id == _owner)
+_UPDATE_CURVE = curves.update().where(
+    curves.c.collection_id == _owner, curves.c.id == sa.bindparam("key")
+)
+_INSERT_RUN = reading_chunks.insert()
+_DELETE_RUN = reading_chunks.delete().where(
+    reading_chunks.c.collection_id == _owner, reading_chunks.c.first_time == sa.bindparam("key")
+)
+
+
+class Writer(Snapshot):
+    """One locked collection inside one transaction. Its version rises only if something changes.
+
+    Attributes:
+        created: whether this transaction made the collection.
+        edits: how many calls have changed something.
+    """
+
+    def __init__(
+        self, connection: sa.Connection, collection: StoredCollection, *, created: bool
+    ) -> None:
+        super().__init__(connection, collection)
+        self.created = created
+        self.edits = 0
+        self._earliest_change = LATEST
+        self._open_from = EARLIEST
+
+    @property
+    def changed(self) -> bool:
+        """Whether this transaction has changed anything so far."""
+        return self.edits > 0
+
+    def configure(self, settings: Mapping[str, Any]) -> None:
+        """Replace the collection's settings."""
+        if settings != self.collection.settings:
+            self.collection = replace(self.collection, settings=settings)
+            self._update(settings=orjson.dumps(settings).decode())
+            self._note_change(EARLIEST)
+
+    def put_curves(self, incoming: Sequence[StoredCurve]) -> Changes:
+        """Add curves of distinct ids. One that replaces a stored curve takes its place in order."""
+        last = sa.select(sa.func.max(curves.c.position)).where(*self._among())
+        position = self._connection.execute(last).scalar() or 0
+        added = replaced = 0
+        for start in range(0, len(incoming), BATCH_SIZE):
+            batch = {curve.id: _columns(curve) for curve in incoming[start : start + BATCH_SIZE]}
+            query = curves.select().where(*self._among(), curves.c.id.in_(batch))
+            stored = {row.id: row._mapping for row in self._connection.execute(query)}
+            inserts, updates = [], []
+            for key, columns in batch.items():
+                if key not in stored:
+                    position += 1
+                    keys = {"collection_id": self._id, "id": key, "position": position}
+                    inserts.append(keys | columns)
+                elif any(stored[key][name] != value for name, value in columns.items()):
+                    updates.append({"owner": self._id, "key": key} | columns)
+            self._execute_many(curves.insert(), inserts)
+            self._execute_many(_UPDATE_CURVE, updates)
+            added, replaced = added + len(inserts), replaced + len(updates)
+        if added or replaced:
+            self._note_change(EARLIEST)
+        return Changes(added, replaced, len(incoming) - added - replaced)
+
+    def delete_curve(self, curve_id: str) -> None:
+        """Delete a curve, if it is there."""
+        query = curves.delete().where(*self._among(curve_id, curve_id))
+        if self._connection.execute(query).rowcount:
+            self._note_change(EARLIEST)
+
+    def put_readings(
+        self, batch: Readings, timezone: str | None, cleared: range = range(0)
+    ) -> Changes:
+        """Merge a batch into the readings, once those within `cleared` (local times) are gone."""
+        clock = batch.stamps.clock
+        ends = [*clock[:1], *clock[-1:], *cleared[:1], *cleared[-1:]]
+        if not ends:
+            return Changes()
+        runs = self._runs(min(ends) - chunks.MARGIN, max(ends) + chunks.MARGIN)
+        stored = chunks.decode(runs.values())
+        kept = stored[~chunks.within(stored, timezone, cleared)] if cleared else stored
+        merged = kept.merge(batch, timezone) if len(kept) else batch
+        earliest = chunks.first_difference(stored, merged, timezone)
+        if earliest is None:
+            return Changes(unchanged=len(batch))
+        self._replace_runs(runs, merged)
+        self._note_change(earliest)
+        return chunks.count_changes(stored, batch, timezone)
+
+    def settle(self, before: int) -> None:
+        """Say that readings before this local time are not expected to change any more."""
+        self._open_from = before
+
+    def finish(self) -> None:
+        """Record the new version. The store calls this just before it commits."""
+        if not self.changed:
+            return
+        old = self.collection
+        version = old.revision.version + (not self.created)
+        # A change of settings or curves counts as one at EARLIEST, which is never in the open.
+        if self._earliest_change >= old.settled_before and self._earliest_change != EARLIEST:
+            settled, before = old.settled_version, max(old.settled_before, self._open_from)
+        else:
+            settled, before = version, self._open_from
+        self._update(version=version, settled_version=settled, settled_before=before)
+        self.collection = replace(
+            old,
+            revision=replace(old.revision, version=version),
+            settled_version=settled,
+            settled_before=before,
+        )
+
+    def _note_change(self, earliest: int) -> None:
+        self.edits += 1
+        self._earliest_change = min(self._earliest_change, earliest)
+
+    def _replace_runs(self, stored: dict[int, bytes], readings: Readings) -> None:
+        inserts = []
+        for run in chunks.split(readings):
+            clock, data = run.stamps.clock, run.to_bytes()
+            first = int(clock[0])
+            if stored.get(first) == data:
+                del stored[first]
+            else:
+                extent = {"first_time": first, "last_time": int(clock[-1]), "size": len(run)}
+                inserts.append({"collection_id": self._id, "data": data, **extent})
+        self._execute_many(_DELETE_RUN, [{"owner": self._id, "key": first} for first in stored])
+        self._execute_many(_INSERT_RUN, inserts)
+
+    def _update(self, **columns: Any) -> None:
+        self._connection.execute(_UPDATE_COLLECTION, {"owner": self._id, **columns})
+
+    def _execute_many(self, statement: sa.Executable, rows: list[dict[str, Any]]) -> None:
+        if rows:
+            self._connection.execute(statement, rows)
+
+
+def _columns(curve: StoredCurve) -> dict[str, Any]:
+    # NaN has many bit patterns; one of them is stored, so that equal curves have equal bytes.
+    values = np.where(np.isnan(curve.values), np.nan, curve.values)
+    return {
+        "group_name": curve.group,
+        "covariates": orjson.dumps(dict(curve.covariates), option=orjson.OPT_SORT_KEYS).decode(),
+        "data": values.astype("<f8").tobytes(),
+    }

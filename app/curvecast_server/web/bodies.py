@@ -1,0 +1,67 @@
+"""Reading a JSON body within limits."""
+
+import json
+from typing import Any
+
+import orjson
+from fastapi import Request
+
+from curvecast_server.errors import BodyTooLarge, MalformedJson, UnsupportedMediaType
+
+MAX_CONTAINERS = 400_000
+
+
+class JsonRequest(Request):
+    """A request whose body is already read and parsed, for FastAPI to validate."""
+
+    def __init__(self, request: Request, body: bytes) -> None:
+        super().__init__(request.scope, request.receive)
+        self._raw = body
+        self._parsed = _parse(body)
+
+    async def body(self) -> bytes:
+        return self._raw
+
+    async def json(self) -> Any:
+        return self._parsed
+
+
+async def read_json(request: Request, max_bytes: int) -> JsonRequest:
+    """Read the body, stopping at the limit whether or not its length was declared."""
+    media_type = request.headers.get("content-type", "").partition(";")[0].strip().lower()
+    if not (media_type.startswith("application/") and media_type.endswith(("/json", "+json"))):
+        raise UnsupportedMediaType("Send JSON, with the header content-type: application/json.")
+    declared = request.headers.get("content-length", "")
+    _check_size(int(declared) if declared.isdecimal() else 0, max_bytes)
+    parts, size = [], 0
+    async for part in request.stream():
+        size += len(part)
+        _check_size(size, max_bytes)
+        parts.append(part)
+    return JsonRequest(request, b"".join(parts))
+
+
+def _check_size(size: int, max_bytes: int) -> None:
+    if size > max_bytes:
+        raise BodyTooLarge(
+            f"A JSON body may have {max_bytes >> 20} MiB; send it in parts, or import a file."
+        )
+
+
+def _parse(body: bytes) -> Any:
+    # An empty list takes two bytes to send and thirty times as many to hold.
+    if len(body) > MAX_CONTAINERS and body.count(b"[") + body.count(b"{") > MAX_CONTAINERS:
+        raise BodyTooLarge(
+            f"A JSON body may hold {MAX_CONTAINERS:,} lists and objects; send it in parts."
+        )
+    try:
+        return orjson.loads(body)
+    except orjson.JSONDecodeError as error:
+        fault = f"The body is not valid JSON: {error}."
+    # Python's parser takes NaN, Infinity and lone surrogates, so validation can name their field.
+    try:
+        return json.loads(body)
+    except RecursionError:
+        raise MalformedJson("The body is nested too deeply.") from None
+    except ValueError:
+        raise MalformedJson(fault) from None
