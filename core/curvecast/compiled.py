@@ -5,14 +5,25 @@ from typing import Any, TypeVar, cast
 
 import numba
 
+from curvecast.kernel_cache import KernelCache
+
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
 def compiled(signature: str, **options: Any) -> Callable[[_Function], _Function]:
-    """Compile for one numba signature, without the GIL, and keep the result on disk."""
+    """Compile for one numba signature, without the GIL, and keep the result on disk.
+
+    The work is done when the function's module is imported, never by a call.
+    """
+    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, **options}
+    # The members of a set, such as fastmath's flags, come in a new order in each process.
+    settings = {name: sorted(o) if isinstance(o, set) else o for name, o in options.items()}
 
     def compile_function(function: _Function) -> _Function:
-        jit = numba.njit(signature, cache=True, nogil=True, error_model="numpy", **options)
-        return cast(_Function, jit(function))
+        dispatcher = numba.njit(**options)(function)
+        dispatcher._cache = KernelCache(function, (signature, settings))
+        dispatcher.compile(signature)
+        dispatcher.disable_compile()
+        return cast(_Function, dispatcher)
 
     return compile_function

@@ -71,7 +71,8 @@ def align_srsfs(
         raise InvalidCurves(
             f"srsfs have {len(target)} points; resample them to at most {_MAX_ALIGNED_POINTS}."
         )
-    return best_warps(target, np.atleast_2d(checked), options).reshape(checked.shape)
+    warps = best_warps(target, np.atleast_2d(checked), options.penalty, options.aligner)
+    return warps.reshape(checked.shape)
 
 
 def _finite(name: str, values: ArrayLike) -> Floats:

@@ -4,29 +4,23 @@ import numpy as np
 
 from curvecast.arrays import Floats
 from curvecast.elastic.edges import REACH
-from curvecast.elastic.kernel import best_paths
-from curvecast.elastic.options import AlignmentOptions
+from curvecast.elastic.kernel import align_pairs
+from curvecast.elastic.options import Aligner
 from curvecast.elastic.srsf import divide, norms
-from curvecast.parallel import run_in_chunks
 
 _RIGID = 1e12
 """A penalty at which SRSFs of norm 1 no longer warp at all; more could overflow float32."""
 
 
-def chunk_size(points: int) -> int:
-    """Return how many alignments are worth handing to another thread: a few milliseconds' work."""
-    return max(4, 500_000 // points**2)
-
-
-def best_warps(template: Floats, srsfs: Floats, options: AlignmentOptions) -> Floats:
+def best_warps(template: Floats, srsfs: Floats, penalty: float, aligner: Aligner) -> Floats:
     """Return for each SRSF q the γ that minimises ‖template − (q∘γ)√γ′‖² + λ∫(1 − √γ′)²."""
     template_norm, lengths = norms(template), norms(srsfs)
     warps = np.tile(np.linspace(0, 1, len(template)), (len(srsfs), 1))
     moving = np.flatnonzero((lengths > 0) & (template_norm > 0))
     # At norm 1 every unit suits float32. Dividing the penalty too leaves the minimiser as it is.
     with np.errstate(over="ignore"):
-        penalties = np.minimum(options.penalty / lengths[moving] / template_norm, _RIGID)
-    align = _native if options.aligner == "native" else _reference
+        penalties = np.minimum(penalty / lengths[moving] / template_norm, _RIGID)
+    align = _native if aligner == "native" else _reference
     warps[moving] = align(
         divide(template, template_norm), divide(srsfs, lengths)[moving], penalties
     )
@@ -34,15 +28,9 @@ def best_warps(template: Floats, srsfs: Floats, options: AlignmentOptions) -> Fl
 
 
 def _native(template: Floats, srsfs: Floats, penalties: Floats) -> Floats:
-    count, points = srsfs.shape
-    templates, curves = template[None].astype(np.float32), srsfs.astype(np.float32, order="C")
-    pairs = np.column_stack([np.zeros(count, np.int64), np.arange(count)])
-    scores, warps = np.empty(count), np.empty((count, points))
-    run_in_chunks(
-        lambda at: best_paths(templates, curves, pairs[at], penalties[at], scores[at], warps[at]),
-        count,
-        chunk_size(points),
-    )
+    pairs = np.column_stack([np.zeros(len(srsfs), np.int64), 1 + np.arange(len(srsfs))])
+    warps = np.empty(srsfs.shape)
+    align_pairs(np.vstack([template, srsfs]), pairs, penalties, warps)
     return warps
 
 

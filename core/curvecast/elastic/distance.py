@@ -3,11 +3,9 @@
 import numpy as np
 
 from curvecast.arrays import Floats
-from curvecast.elastic.aligners import chunk_size
-from curvecast.elastic.kernel import best_paths
+from curvecast.elastic.kernel import align_pairs
 from curvecast.elastic.resampling import resample, unit_times
 from curvecast.elastic.srsf import divide, norms, snap, srsf_of
-from curvecast.parallel import run_in_chunks
 
 
 def amplitude_distances(left: Floats, right: Floats | None, times: Floats) -> Floats:
@@ -29,13 +27,7 @@ def amplitude_distances(left: Floats, right: Floats | None, times: Floats) -> Fl
     codes = np.minimum(first, second) * len(shapes) + np.maximum(first, second)
     distinct, place = np.unique(codes, return_inverse=True)
     pairs = np.column_stack(np.divmod(distinct, len(shapes)))
-    units = divide(shapes, norms(shapes)).astype(np.float32, order="C")
-    cosines, no_penalty, no_warps = np.empty(len(pairs)), np.zeros(len(pairs)), np.empty((0, 0))
-    run_in_chunks(
-        lambda at: best_paths(units, units, pairs[at], no_penalty[at], cosines[at], no_warps),
-        len(pairs),
-        chunk_size(units.shape[1]),
-    )
+    cosines = align_pairs(divide(shapes, norms(shapes)), pairs, np.zeros(len(pairs)))
     gaps = np.where(first == second, 0, np.maximum(1 - cosines[place], 0))
     a, b = lengths[rows, None], lengths[columns]
     distances: Floats = np.sqrt((a - b) ** 2 + 2 * gaps * (a * b))

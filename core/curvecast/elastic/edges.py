@@ -17,12 +17,10 @@ REACH = 10
 
 _STEPS = range(1, REACH + 1)
 EDGES = tuple((run, rise) for rise in reversed(_STEPS) for run in _STEPS if gcd(run, rise) == 1)
-"""(run, rise), by falling rise, so that the edges with a tap at any one lag come first."""
+"""(run, rise), by falling rise, so that the taps in use at any one lag lie together."""
 
-TAPS = tuple(
-    (lag, edge) for lag in range(REACH + 1) for edge, (_, rise) in enumerate(EDGES) if lag <= rise
-)
-"""(lag, edge), in the order in which a row of filter weights is stored."""
+SLOTS = 64
+"""The number of edges, rounded up to whole vectors. A tap's weight is at lag·SLOTS + edge."""
 
 RUNS, RISES = np.array(EDGES).T.copy()
 BENDING = (np.sqrt(RUNS) - np.sqrt(RISES)) ** 2
@@ -30,7 +28,7 @@ BENDING = (np.sqrt(RUNS) - np.sqrt(RISES)) ** 2
 
 
 def _bilinear_form(run: int, rise: int) -> Floats:
-    """Return F, where q₁[i − k]·F[k, l]·q₂[j − l] sums to the inner product of an edge to (i, j)."""
+    """Return F, where Σ q₁[i − k]·F[k, l]·q₂[j − l] is the inner product of an edge to (i, j)."""
     # Both SRSFs are linear on each of run·rise pieces, where Simpson's rule is exact.
     along = np.linspace(0, 1, 2 * run * rise + 1)
     simpson = np.where(np.arange(along.size) % 2, 4.0, 2.0)
@@ -38,11 +36,14 @@ def _bilinear_form(run: int, rise: int) -> Floats:
     lags = np.arange(REACH + 1)[:, None]
     template_hats = np.maximum(0, 1 - np.abs(along * run - lags))
     curve_hats = np.maximum(0, 1 - np.abs(along * rise - lags))
-    form: Floats = np.einsum("ks,ls,s->kl", template_hats, curve_hats, simpson / simpson.sum())
-    return form * (run * rise) ** 0.5
+    weights = simpson / simpson.sum() * (run * rise) ** 0.5
+    form: Floats = np.einsum("ks,ls,s->kl", template_hats, curve_hats, weights)
+    return form
 
 
 def tap_forms() -> Floats:
     """Return (REACH + 1, taps): what the template's value at each lag adds to each tap's weight."""
-    forms = [_bilinear_form(*edge) for edge in EDGES]
-    return np.stack([forms[edge][:, lag] for lag, edge in TAPS], axis=1)
+    forms = np.zeros((REACH + 1, REACH + 1, SLOTS))
+    for slot, edge in enumerate(EDGES):
+        forms[:, :, slot] = _bilinear_form(*edge)
+    return forms.reshape(REACH + 1, -1)

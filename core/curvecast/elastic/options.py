@@ -1,7 +1,7 @@
 """The choices that shape an alignment."""
 
-import math
 import re
+import sys
 from dataclasses import dataclass
 from importlib.util import find_spec
 from numbers import Real
@@ -15,7 +15,8 @@ Aligner: TypeAlias = Literal["native", "fdasrsf"]
 MAX_POINTS = 400
 """Longer grids are aligned at this many points."""
 
-_SMALLEST_BASIS = {"fourier": 3, "spline": 4}
+BASES = {"fourier": 3, "spline": 4}
+"""The smoothing bases, each with its smallest size."""
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,8 @@ class AlignmentOptions:
         if self.smoothing not in ("auto", "none"):
             _check_basis(self.smoothing)
         penalty: object = self.penalty
-        if isinstance(penalty, bool) or not (isinstance(penalty, Real) and 0 <= penalty < math.inf):
+        is_number = isinstance(penalty, Real) and not isinstance(penalty, bool)
+        if not (is_number and 0 <= self.penalty <= sys.float_info.max):
             raise InvalidOption(f"penalty is {penalty!r}; use a finite number, 0 or more.")
         object.__setattr__(self, "penalty", abs(float(self.penalty)))
         check_choice("aligner", self.aligner, Aligner)
@@ -54,7 +56,7 @@ def _check_basis(smoothing: object) -> None:
             f"smoothing is {smoothing!r}; use auto, none, or a basis and its size, "
             "such as fourier:15 or spline:20."
         )
-    smallest = _SMALLEST_BASIS[basis[1]]
+    smallest = BASES[basis[1]]
     if not smallest <= int(basis[2]) <= MAX_POINTS:
         raise InvalidOption(
             f"smoothing is {smoothing!r}; a {basis[1]} basis has {smallest} to {MAX_POINTS} "

@@ -1,48 +1,122 @@
-"""Fit a template to training curves, and split curves into amplitude and phase against it."""
+"""Fit a template to training curves, and split curves into amplitude and phase against it.
+
+A template is named arrays, so that it can be cached:
+
+- `values`: the template on the grid.
+- `widths`, `fourier` or `spline`: the smoothing, if there is any.
+- `scale`: the training SRSFs' median norm. Dividing by it frees the penalty from the unit.
+- `srsf`: the Karcher mean of the scaled SRSFs, to which curves are aligned.
+"""
 
 import numpy as np
 
 from curvecast.arrays import Arrays, Floats
 from curvecast.elastic.aligners import best_warps
-from curvecast.elastic.karcher import karcher_mean
-from curvecast.elastic.options import AlignmentOptions
-from curvecast.elastic.resampling import resample, unit_times
-from curvecast.elastic.smoothing import choose_width, smooth
-from curvecast.elastic.srsf import norms, snap, srsf_of
+from curvecast.elastic.auto_smoothing import choose_widths
+from curvecast.elastic.karcher import karcher_mean, spaced_rows
+from curvecast.elastic.options import BASES, AlignmentOptions
+from curvecast.elastic.resampling import even_points, interpolate, resample, unit_times
+from curvecast.elastic.smoothing import Smoother, basis_smoother, kernel_smoother
+from curvecast.elastic.srsf import divide, norms, snap, srsf_of
 from curvecast.elastic.warps import compose
 from curvecast.prediction import Registration
+
+_MAX_TRAINING = 500
+"""More curves than this no longer change a template visibly."""
+_BATCH_VALUES = 200_000
+_COARSE_POINTS = range(6, 50)
+"""Grids on which a whole step is a large shift. They are aligned at half steps."""
+_TIE_PENALTY = 1e-4
+"""Added to the penalty. Where curves are flat every warp fits, and this picks the straightest."""
+_MAX_NORM = 3.0
+"""No SRSF weighs more in the mean than one of this many times the median norm."""
+_MAX_DEVIATION = 10.0
+"""In the template's values, no curve strays further than this many times the typical curve."""
 
 
 def fit_template(training: Floats, grid: Floats, options: AlignmentOptions) -> Arrays:
     """Learn all that `register` needs from the (n, T) training curves; `values` is the template."""
-    even = resample(training - training[:, :1], unit_times(grid))
-    width = choose_width(even) if options.smoothing == "auto" else 0.0
-    srsfs = srsf_of(smooth(even, options.smoothing, width))
+    training = spaced_rows(training, _MAX_TRAINING)
+    times, shapes = unit_times(grid), training - training[:, :1]
+    even = resample(shapes, times)
+    learned = _choose_smoothing(shapes, times, even.shape[1], options.smoothing)
+    srsfs = _srsfs(_smoother(learned, even.shape[1])(even))
     lengths = norms(srsfs)
     scale = np.median(lengths[lengths > 0]) if lengths.any() else 1.0
-    learned = {
-        "width": np.array(width),
-        "scale": np.array(scale),
-        "srsf": karcher_mean(snap(srsfs / scale), options),
-    }
-    return {**learned, "values": register(training, grid, learned, options).amplitude.mean(axis=0)}
-
-
-def describe_smoothing(template: Arrays) -> str:
-    """Name the smoothing that a template uses."""
-    return f"gaussian:{float(template['width']):.3g}" if template["width"] else "none"
+    srsfs = snap(divide(srsfs, np.maximum(scale, lengths / _MAX_NORM)))
+    mean = karcher_mean(srsfs, options.penalty + _TIE_PENALTY, options.aligner)
+    learned = {**learned, "scale": np.array(scale), "srsf": mean}
+    # Integrating the mean SRSF instead would flatten the peaks and drift off the curves' level.
+    aligned = register(training, grid, learned, options).amplitude
+    return {**learned, "values": _winsorised_mean(aligned)}
 
 
 def register(
     curves: Floats, grid: Floats, template: Arrays, options: AlignmentOptions
 ) -> Registration:
-    """Align the (n, T) curves to the template. No curve's result depends on the others."""
+    """Align (n, T) curves to the template. No bit of a curve's result depends on the others."""
     times = unit_times(grid)
-    even = resample(curves - curves[:, :1], times)
-    smoothed = smooth(even, options.smoothing, float(template["width"]))
-    warps = compose(
-        best_warps(template["srsf"], snap(srsf_of(smoothed) / template["scale"]), options), times
-    )
-    phase = np.minimum(grid[0] + warps * (grid[-1] - grid[0]), grid[-1])
-    phase[:, -1] = grid[-1]
-    return Registration(amplitude=compose(smoothed, warps) + curves[:, :1], phase=phase)
+    amplitude, phase = np.empty(curves.shape), np.empty(curves.shape)
+    smoother = _smoother(template, even_points(times))
+    penalty, batch = options.penalty + _TIE_PENALTY, max(1, _BATCH_VALUES // len(times))
+    for at in (slice(row, row + batch) for row in range(0, len(curves), batch)):
+        # Without its offset a constant curve is 0, which no rounding disturbs.
+        starts = curves[at, :1]
+        smoothed = smoother(resample(curves[at] - starts, times))
+        srsfs = snap(_srsfs(smoothed) / template["scale"])
+        warps = compose(best_warps(template["srsf"], srsfs, penalty, options.aligner), times)
+        phase[at] = _in_grid_units(warps, grid, times)
+        if smoother.factors:
+            amplitude[at] = starts + compose(smoothed, warps)
+        else:
+            amplitude[at] = interpolate(curves[at], grid, phase[at])
+    return Registration(amplitude=amplitude, phase=phase)
+
+
+def describe_smoothing(template: Arrays) -> str:
+    """Return `none`, a basis as in `spline:20`, or the kernel's widths: `gaussian:0.005-0.02`."""
+    if "widths" in template:
+        ends = (f"{width:.2g}" for width in (template["widths"].min(), template["widths"].max()))
+        return f"gaussian:{'-'.join(dict.fromkeys(ends))}"
+    return next((f"{kind}:{template[kind]}" for kind in BASES if kind in template), "none")
+
+
+def _choose_smoothing(curves: Floats, times: Floats, points: int, smoothing: str) -> Arrays:
+    if smoothing == "auto":
+        # Points that resampling adds between readings would hide the noise.
+        widths = choose_widths(resample(curves, times, min(points, len(times))))
+        spread = compose(widths[None], np.linspace(0, 1, points))[0]
+        return {"widths": spread} if widths.any() else {}
+    kind, _, size = smoothing.partition(":")
+    # A basis with a function for every point fits any curve exactly.
+    return {kind: np.array(int(size))} if size and int(size) < points else {}
+
+
+def _smoother(template: Arrays, points: int) -> Smoother:
+    for kind in BASES:
+        if kind in template:
+            return basis_smoother(kind, int(template[kind]), points)
+    return kernel_smoother(template["widths"]) if "widths" in template else Smoother()
+
+
+def _srsfs(even: Floats) -> Floats:
+    points = even.shape[1]
+    if points in _COARSE_POINTS:
+        even = resample(even, np.linspace(0, 1, points), 2 * points - 1)
+    return srsf_of(even)
+
+
+def _in_grid_units(warps: Floats, grid: Floats, times: Floats) -> Floats:
+    # Where a warp leaves a time in place, up to rounding, it gives that very grid point.
+    moved = np.abs(warps - times) > 1e-12
+    phase = np.where(moved, grid[0] + warps * (grid[-1] - grid[0]), grid)
+    rising: Floats = np.minimum(np.maximum.accumulate(phase, axis=1), grid[-1])
+    return rising
+
+
+def _winsorised_mean(curves: Floats) -> Floats:
+    centre = np.median(curves, axis=0)
+    deviations = curves - centre
+    limit = _MAX_DEVIATION * np.median(np.abs(deviations).max(axis=1))
+    mean: Floats = centre + np.clip(deviations, -limit, limit).mean(axis=0)
+    return mean

@@ -19,7 +19,8 @@ def curve_of(srsfs: Floats) -> Floats:
     slopes = srsfs * np.abs(srsfs)
     curves = np.zeros_like(slopes)
     curves[..., 1:] = np.cumsum(slopes[..., 1:] + slopes[..., :-1], axis=-1)
-    return curves / (2 * (srsfs.shape[-1] - 1))
+    curves /= 2 * (srsfs.shape[-1] - 1)
+    return curves
 
 
 def norms(srsfs: Floats) -> Floats:
