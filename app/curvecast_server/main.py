@@ -2,14 +2,15 @@
 
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
-from importlib.metadata import version
 from typing import Any
 
 from fastapi import FastAPI
 
 from curvecast.parallel import limit_blas
+from curvecast_server import __version__
 from curvecast_server.collections import routes as collections
 from curvecast_server.health import routes as health
+from curvecast_server.predictions import routes as predictions
 from curvecast_server.runtime import open_runtime
 from curvecast_server.settings import Settings, load_settings
 from curvecast_server.web.openapi import document_errors
@@ -34,12 +35,12 @@ def create_app(settings: Settings | None = None) -> FastAPI:
 
     app = FastAPI(
         title="curvecast",
-        version=version("curvecast"),
+        version=__version__,
         description=_DESCRIPTION,
         lifespan=lifespan,
         redoc_url=None,
     )
-    for feature in (health, collections):
+    for feature in (health, collections, predictions):
         app.include_router(feature.router)
     answer_errors_as_problems(app)
     document_errors(app)

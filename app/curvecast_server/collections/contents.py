@@ -43,11 +43,19 @@ class CurveContents:
     settings: CollectionSettings
     curve_count: int
     history_count: int
-    history: History
+    newest: History
 
     @property
     def nbytes(self) -> int:
-        return self.history.nbytes
+        return self.newest.nbytes
+
+    def history_key(self, start: np.datetime64 | None = None) -> Hashable:
+        """Return what `history` depends on."""
+        return self.revision
+
+    def history(self, start: np.datetime64 | None = None) -> History:
+        """Return the newest curves that are complete enough. Only a series heeds `start`."""
+        return self.newest
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,13 +131,15 @@ class SeriesContents:
                 return self._labelled(start, periods.values[row])
         return self._labelled(start, np.full(len(self.spec.grid), np.nan))
 
-    def history_key(self, start: np.datetime64) -> Hashable:
+    def history_key(self, start: np.datetime64 | None = None) -> Hashable:
         """Return what `history(start)` depends on."""
+        start = self.current if start is None else start
         reaches_latest = (self.last_period.starts < start).any()
         return self.revision if reaches_latest else (self.past.key, start)
 
-    def history(self, start: np.datetime64) -> History:
-        """Return the newest periods before `start` that are complete enough to learn from."""
+    def history(self, start: np.datetime64 | None = None) -> History:
+        """Return the newest usable periods before `start`, by default before the current one."""
+        start = self.current if start is None else start
         parts = (self.past.periods, self.last_period)
         values = np.concatenate([part.values[part.starts < start] for part in parts])
         filled = fill_gaps(values, self.spec.grid)

@@ -37,18 +37,15 @@ def describe(runtime: Runtime, name: str) -> Collection:
     contents = runtime.loader.load(name)
     fields = _summary(name, contents.revision.version, contents.settings)
     if isinstance(contents, SeriesContents):
-        history = contents.history(contents.current)
         fields["grid"] = contents.spec.grid.tolist()
         if len(contents.span):
             first, last = _on_local_clock(contents.span, contents.spec.timezone).to_text()
             fields |= {"first_reading": first, "last_reading": last}
             fields["current_period"] = str(contents.current)
-    else:
-        history = contents.history
     return Collection(
         curve_count=contents.curve_count,
         history_count=contents.history_count,
-        groups=Counter(curve.group for curve in history.curves if curve.group is not None),
+        groups=Counter(curve.group for curve in contents.history().curves if curve.group),
         **fields,
     )
 

@@ -1,0 +1,64 @@
+"""From a collection to the library's forecaster."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+import curvecast
+from curvecast import Bounds, Calendar
+from curvecast.cache import ArrayCache
+from curvecast_server.collections.contents import Contents, History
+from curvecast_server.collections.ids import is_generated
+from curvecast_server.collections.settings import CollectionSettings
+from curvecast_server.runtime import Runtime
+
+if TYPE_CHECKING:
+    from curvecast.forecaster import Forecaster
+
+# A forecaster holds its curves, and the parts that it splits them into.
+_COPIES_OF_THE_HISTORY = 3
+
+
+def forecaster_for(
+    runtime: Runtime, contents: Contents, start: np.datetime64 | None = None
+) -> "Forecaster":
+    """Return the forecaster of a collection; of a series, for the period that begins on `start`."""
+    key = contents.history_key(start)
+    forecaster = runtime.forecasters.get(key)
+    if forecaster is None:
+        history = contents.history(start)
+        forecaster = fit_forecaster(history, contents.settings, runtime.arrays)
+        runtime.forecasters.put(key, forecaster, _COPIES_OF_THE_HISTORY * history.nbytes)
+    return forecaster
+
+
+def fit_forecaster(
+    history: History, settings: CollectionSettings, cache: ArrayCache
+) -> "Forecaster":
+    """Hand a history to the library. The heavy work is put off until a prediction needs it."""
+    if settings.bounds is not None:
+        bounds = Bounds(settings.bounds.min, settings.bounds.max)
+    else:
+        bounds = Bounds() if history.has_negative else None
+    calendar = None
+    if settings.period is not None and history.starts is not None:
+        holidays = settings.holiday_code
+        calendar = Calendar(period=settings.period, starts=history.starts, holidays=holidays)
+    curves = history.curves
+    ids = [curve.id for curve in curves]
+    return curvecast.Forecaster(
+        smoothing=settings.smoothing,
+        penalty=settings.penalty,
+        aligner=settings.aligner,
+        seed=settings.seed,
+        bounds=bounds or "auto",
+        cache=cache,
+    ).fit(
+        np.array([curve.values for curve in curves]),
+        # With no grid there is no curve either, and the library says how many it needs.
+        grid=[0, 1] if settings.points is None else settings.points,
+        ids=None if any(map(is_generated, ids)) else ids,
+        groups=[curve.group for curve in curves] if any(curve.group for curve in curves) else None,
+        covariates=[c.covariates for c in curves] if any(c.covariates for c in curves) else None,
+        calendar=calendar,
+    )

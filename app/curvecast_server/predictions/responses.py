@@ -1,0 +1,126 @@
+"""The form of the answers, for the OpenAPI document. They are written straight from arrays."""
+
+from typing import Literal
+
+from pydantic import BaseModel, Field
+
+from curvecast.options import Coverage, Guarantee, Pattern
+
+
+class Interval(BaseModel):
+    """The edges of a band at one level. Those of several levels nest."""
+
+    level: float
+    lower: list[float]
+    upper: list[float]
+
+
+class Band(BaseModel):
+    """A point prediction with its intervals, each spanning the grid."""
+
+    point: list[float]
+    intervals: list[Interval]
+    coverage: Coverage
+    guarantee: Guarantee = Field(description="`finite_sample` is proved for exchangeable curves.")
+    calibration_size: int = Field(description="How many curves the new one was ranked among.")
+    method: dict[str, str | float | bool] = Field(description="What was used, also if chosen.")
+
+
+class AmplitudeBand(Band):
+    """The new curve once it is aligned to `template`."""
+
+    template: list[float]
+
+
+class PhaseBand(Band):
+    """At `point[k]` the new curve does what the template does at `grid[k]`."""
+
+    grid: list[float]
+
+
+class Estimate(BaseModel):
+    """One number with its interval."""
+
+    point: float
+    lower: float
+    upper: float
+
+
+class TimestampEstimate(BaseModel):
+    """One moment with its interval, in RFC 3339."""
+
+    point: str
+    lower: str
+    upper: str
+
+
+class Landmark(BaseModel):
+    """When a peak or trough of the template will come, and how high it will be."""
+
+    kind: Literal["peak", "trough"]
+    template_time: float
+    level: float
+    time: Estimate
+    timestamp: TimestampEstimate | None = Field(None, description="`time`, for a series.")
+    value: Estimate
+
+
+class Typicality(BaseModel):
+    """Small when the observation is unlike the history."""
+
+    p_value: float
+
+
+class Notice(BaseModel):
+    """A warning with a stable code."""
+
+    code: str
+    message: str
+
+
+class Prediction(BaseModel):
+    """A band that was not asked for, or is not possible, is left out."""
+
+    collection: str
+    version: int
+    unit: str | None
+    start: str | None = Field(None, description="For a series, the id of the period.")
+    timestamps: list[str] | None = Field(None, description="For a series, the grid in RFC 3339.")
+    grid: list[float]
+    observed: list[float | None]
+    pattern: Pattern
+    forecast: Band | None = None
+    amplitude: AmplitudeBand | None = None
+    phase: PhaseBand | None = None
+    landmarks: list[Landmark]
+    typicality: Typicality
+    warnings: list[Notice]
+
+
+class Row(BaseModel, extra="allow"):
+    """One grid point. It also has `lower_90` and `upper_90`, and so on for each level."""
+
+    time: str
+    observed: float | None
+    point: float
+
+
+class Template(BaseModel):
+    """The Karcher mean of the history's training part."""
+
+    grid: list[float]
+    values: list[float]
+
+
+class RegisteredCurve(BaseModel):
+    """A curve smoothed and aligned to the template, and its warp in grid units."""
+
+    amplitude: list[float]
+    phase: list[float]
+
+
+class Registrations(BaseModel):
+    """In the order in which the curves were sent."""
+
+    grid: list[float]
+    curves: list[RegisteredCurve]

@@ -1,0 +1,108 @@
+"""Routes for predictions, forecasts, templates and registrations."""
+
+from collections.abc import Callable
+from typing import Annotated
+
+from fastapi import Body, Header, Query, Response
+
+from curvecast.cache import cache_key
+from curvecast_server import __version__
+from curvecast_server.collections.contents import Contents
+from curvecast_server.predictions import examples, service
+from curvecast_server.predictions.responses import Prediction, Registrations, Row, Template
+from curvecast_server.predictions.schemas import (
+    ForecastQuery,
+    PredictionRequest,
+    RegistrationRequest,
+    TemplateQuery,
+)
+from curvecast_server.predictions.tables import to_csv, to_rows
+from curvecast_server.runtime import Runtime
+from curvecast_server.web.openapi import answers
+from curvecast_server.web.responses import json_response, to_json
+from curvecast_server.web.routing import CollectionName, Service, in_lane, make_router
+
+router = make_router("/v1/collections", "predictions")
+
+
+@router.post(
+    "/{name}/predictions", response_model=Prediction, responses=answers(examples.PREDICTION)
+)
+@in_lane("compute")
+def predict(
+    name: CollectionName,
+    request: Annotated[PredictionRequest, Body(openapi_examples=examples.PREDICTION_REQUESTS)],
+    runtime: Service,
+) -> Response:
+    """Predict the rest of a partly observed curve."""
+    contents = runtime.loader.load(name)
+    body = _remembered(
+        runtime,
+        _tag(contents, request),
+        lambda: to_json(service.predict(runtime, contents, request).to_dict()),
+    )
+    return Response(body, media_type="application/json")
+
+
+@router.get(
+    "/{name}/forecast", response_model=Prediction | list[Row], responses=examples.FORECAST_ANSWERS
+)
+@in_lane("compute")
+def forecast(
+    name: CollectionName,
+    query: Annotated[ForecastQuery, Query()],
+    runtime: Service,
+    if_none_match: Annotated[str, Header(description="An earlier answer's `ETag`.")] = "",
+) -> Response:
+    """Predict the rest of a series' current period from its stored readings."""
+    contents = runtime.loader.load(name)
+    tag = _tag(contents, query)
+    headers = {"ETag": f'"{tag}"', "Cache-Control": "no-cache"}
+    if headers["ETag"] in if_none_match:
+        return Response(status_code=304, headers=headers)
+    body = _remembered(runtime, tag, lambda: _write_forecast(runtime, contents, query))
+    media_type = "text/csv" if query.format == "csv" else "application/json"
+    return Response(body, headers=headers, media_type=media_type)
+
+
+@router.get("/{name}/template", response_model=Template, responses=answers(examples.TEMPLATE))
+@in_lane("compute")
+def template(
+    name: CollectionName, query: Annotated[TemplateQuery, Query()], runtime: Service
+) -> Response:
+    """Give the curve that the others are aligned to: their Karcher mean."""
+    return json_response(service.template(runtime, runtime.loader.load(name), query.group))
+
+
+@router.post(
+    "/{name}/registrations", response_model=Registrations, responses=answers(examples.REGISTRATIONS)
+)
+@in_lane("compute")
+def register(
+    name: CollectionName,
+    request: Annotated[RegistrationRequest, Body(examples=[examples.REGISTRATION_REQUEST])],
+    runtime: Service,
+) -> Response:
+    """Split complete curves into the targets of the amplitude and the phase band."""
+    return json_response(service.register(runtime, runtime.loader.load(name), request))
+
+
+def _write_forecast(runtime: Runtime, contents: Contents, query: ForecastQuery) -> bytes:
+    answer = service.forecast(runtime, contents, query).to_dict()
+    if query.format == "json":
+        return to_json(answer)
+    rows = to_rows(answer, query.band or "forecast")
+    return to_json(rows) if query.format == "rows" else to_csv(rows).encode()
+
+
+def _tag(contents: Contents, question: PredictionRequest | ForecastQuery) -> str:
+    """Digest all that an answer depends on, so that every replica gives it the same tag."""
+    return cache_key("answer", __version__, contents.revision, question.model_dump_json())
+
+
+def _remembered(runtime: Runtime, tag: str, write: Callable[[], bytes]) -> bytes:
+    body = runtime.answers.get(tag)
+    if body is None:
+        body = write()
+        runtime.answers.put(tag, body, len(body))
+    return body

@@ -1,0 +1,127 @@
+"""Requests for predictions, forecasts, templates and registrations."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field
+
+from curvecast.options import (
+    MAX_CANDIDATES,
+    BandName,
+    Coverage,
+    Distance,
+    FragmentWeights,
+    Kernel,
+    PhaseScore,
+    Smoother,
+    Tuning,
+)
+from curvecast.series.spec import MAX_POINTS
+from curvecast_server.fields import (
+    Body,
+    Covariates,
+    Flag,
+    Grid,
+    Integer,
+    Number,
+    Text,
+    Time,
+    Timestamp,
+    Values,
+)
+
+MAX_LEVELS = 20
+MAX_REGISTERED = 2000
+
+_GROUP = "Learn from this group alone. A series of days has `weekday` and `weekend` by itself."
+_ADAPTIVE = "Correct the forecast for drift. By default on for a series."
+_BANDS = "By default all that the history allows. One that is named and impossible is an error."
+
+
+class Observation(Body):
+    """What is known of the new curve."""
+
+    values: Values = Field(
+        description="From the grid's start, unless `times` is given. Null is unobserved."
+    )
+    times: Annotated[list[Time], Field(max_length=MAX_POINTS, fail_fast=True)] | None = Field(
+        None,
+        description="One per value: grid units, on or off the grid, or for a series timestamps "
+        "within one period, which fall into slots as its readings do.",
+    )
+
+
+class MethodOptions(Body):
+    """How the bands are made. Naming an option of the neighborhood smoother implies it."""
+
+    smoother: Smoother = "auto"
+    distance: Distance | None = Field(None, description="`l2`; `euclidean` for sparse points.")
+    kernel: Kernel | None = Field(None, description="By default `gaussian`.")
+    tuning: Tuning = Field("holdout", description="`local` and `global` are `empirical`.")
+    bandwidth: Number | None = Field(None, description="A fixed bandwidth, in place of tuning.")
+    bandwidths: Annotated[list[Number], Field(max_length=MAX_CANDIDATES)] | None = Field(
+        None, description="Candidates to tune over; by default quantiles of the distances."
+    )
+    fragment_weights: FragmentWeights | None = Field(None, description="By default `length`.")
+    phase_score: PhaseScore = "sup"
+    phase_knots: Integer | None = Field(None, description="Even knots; by default the whole grid.")
+
+
+class PredictionRequest(Body):
+    """Only `observation` is required."""
+
+    observation: Observation
+    levels: list[Number] = Field(
+        [0.9], min_length=1, max_length=MAX_LEVELS, description="Fractions between 0 and 1."
+    )
+    bands: Annotated[list[BandName], Field(min_length=1, max_length=3)] | None = Field(
+        None, description=_BANDS
+    )
+    coverage: Coverage = Field("pointwise", description="Phase is always `simultaneous`.")
+    group: Text | None = Field(None, description=_GROUP)
+    covariates: Covariates | None = Field(None, description="Numbers or labels known in advance.")
+    adaptive: Flag | None = Field(None, description=_ADAPTIVE)
+    method: MethodOptions | None = None
+
+
+def _split_commas(items: list[Any]) -> list[str]:
+    return [part.strip() for item in items for part in str(item).split(",")]
+
+
+class ForecastQuery(Body):
+    """A list may be given with commas, or by repeating its parameter."""
+
+    as_of: Timestamp | None = Field(
+        None, description="Replay this moment, using no later reading. By default, the last one."
+    )
+    levels: Annotated[list[float], BeforeValidator(_split_commas)] = Field(
+        [0.9], max_length=MAX_LEVELS, description="Fractions between 0 and 1, such as `0.8,0.9`."
+    )
+    format: Literal["json", "rows", "csv"] = Field(
+        "json", description="`rows` and `csv` are a table of one band, a row for each grid point."
+    )
+    band: BandName | None = Field(None, description="One band only; in a table, `forecast`.")
+    bands: Annotated[list[BandName], BeforeValidator(_split_commas)] = Field(
+        [], max_length=3, description=_BANDS
+    )
+    coverage: Coverage = "pointwise"
+    group: Text | None = Field(None, description=_GROUP)
+    adaptive: bool | None = Field(None, description=_ADAPTIVE)
+
+
+class TemplateQuery(Body):
+    """Whose template to return."""
+
+    group: Text | None = Field(None, description=_GROUP)
+
+
+class CompleteCurve(Body):
+    """A curve with a value at every grid point."""
+
+    values: Grid
+
+
+class RegistrationRequest(Body):
+    """Curves to align to the template. They are not stored."""
+
+    curves: list[CompleteCurve] = Field(min_length=1, max_length=MAX_REGISTERED, fail_fast=True)
+    group: Text | None = Field(None, description="Align to this group's template.")

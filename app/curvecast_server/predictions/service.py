@@ -1,0 +1,130 @@
+"""Predictions, forecasts, templates and registrations, from a collection's contents."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from curvecast import Method, Prediction, TooFewCurves
+from curvecast.series import SeriesSpec
+from curvecast_server.collections.contents import Contents, SeriesContents
+from curvecast_server.errors import InvalidRequest, NotASeries
+from curvecast_server.predictions.forecasters import forecaster_for
+from curvecast_server.predictions.observations import Seen, seen_in_request, seen_in_storage
+from curvecast_server.predictions.schemas import (
+    ForecastQuery,
+    PredictionRequest,
+    RegistrationRequest,
+)
+from curvecast_server.runtime import Runtime
+
+_EDGES = ("point", "lower", "upper")
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    """A prediction, the collection it was made from, and in a series the date of its period."""
+
+    contents: Contents
+    prediction: Prediction
+    start: np.datetime64 | None
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the fields of the response, with numpy arrays."""
+        contents, fields = self.contents, self.prediction.to_dict()
+        head: dict[str, Any] = {
+            "collection": contents.name,
+            "version": contents.revision.version,
+            "unit": contents.settings.unit,
+        }
+        if (spec := contents.settings.spec) is not None and self.start is not None:
+            head |= {"start": str(self.start), "timestamps": _grid_timestamps(spec, self.start)}
+            landmarks = fields["landmarks"]
+            times = [landmark["time"][edge] for landmark in landmarks for edge in _EDGES]
+            texts = iter(spec.timestamps(self.start, times) if times else ())
+            for landmark in landmarks:
+                landmark["timestamp"] = {edge: next(texts) for edge in _EDGES}
+        return head | fields
+
+
+def predict(runtime: Runtime, contents: Contents, request: PredictionRequest) -> Answer:
+    """Predict the rest of the curve in a request."""
+    return _answer(
+        runtime,
+        contents,
+        seen_in_request(contents, request.observation),
+        levels=request.levels,
+        bands=request.bands,
+        coverage=request.coverage,
+        group=request.group,
+        covariates=request.covariates,
+        adaptive=request.adaptive,
+        method=Method(**request.method.model_dump()) if request.method else None,
+    )
+
+
+def forecast(runtime: Runtime, contents: Contents, query: ForecastQuery) -> Answer:
+    """Predict the rest of a series' current period, or of the one that holds `query.as_of`."""
+    if isinstance(contents, SeriesContents):
+        seen = seen_in_storage(runtime.store, contents, query.as_of)
+    elif contents.settings.grid is None:
+        seen = Seen(np.empty(0))
+    else:
+        raise NotASeries(
+            f"Collection {contents.name!r} holds plain curves, so it has no current period; "
+            "send an observation to its predictions."
+        )
+    if query.bands and (query.band or query.format != "json"):
+        raise InvalidRequest("bands goes with format=json and without band; a table has one band.")
+    band = query.band or (None if query.format == "json" else "forecast")
+    return _answer(
+        runtime,
+        contents,
+        seen,
+        levels=query.levels,
+        bands=[band] if band else query.bands or None,
+        coverage=query.coverage,
+        group=query.group,
+        adaptive=query.adaptive,
+    )
+
+
+def template(runtime: Runtime, contents: Contents, group: str | None) -> dict[str, Any]:
+    """Return the fields of a `Template`."""
+    values = forecaster_for(runtime, contents).template(group=group)
+    return {"grid": contents.settings.points, "values": values}
+
+
+def register(runtime: Runtime, contents: Contents, request: RegistrationRequest) -> dict[str, Any]:
+    """Return the fields of `Registrations`."""
+    forecaster = forecaster_for(runtime, contents)
+    forecaster.template(group=request.group)  # with too few curves, says that before anything else
+    done = forecaster.register([curve.values for curve in request.curves], group=request.group)
+    curves = [
+        {"amplitude": amplitude, "phase": phase}
+        for amplitude, phase in zip(done.amplitude, done.phase, strict=True)
+    ]
+    return {"grid": contents.settings.points, "curves": curves}
+
+
+def _answer(runtime: Runtime, contents: Contents, seen: Seen, **options: Any) -> Answer:
+    if isinstance(contents, SeriesContents):
+        label = contents.past.labels.get(str(seen.start))
+        if label is not None and label.covariates:
+            options["covariates"] = {**label.covariates, **(options.get("covariates") or {})}
+    forecaster = forecaster_for(runtime, contents, seen.start)
+    try:
+        prediction = forecaster.predict(seen.values, seen.times, start=seen.start, **options)
+    except TooFewCurves as error:
+        if not contents.settings.is_series:
+            raise
+        more, period = error.needed - error.available, contents.settings.period or "period"
+        advice = f"The series needs {more} more complete {period}{'s' * (more != 1)}."
+        raise TooFewCurves(f"{error} {advice}", error.needed, error.available) from None
+    return Answer(contents, prediction, seen.start)
+
+
+@lru_cache(maxsize=32)
+def _grid_timestamps(spec: SeriesSpec, start: np.datetime64) -> tuple[str, ...]:
+    return tuple(spec.timestamps(start))

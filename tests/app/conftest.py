@@ -1,0 +1,82 @@
+"""Services, databases and Redis for the tests of the service."""
+
+import os
+from contextlib import ExitStack
+
+import pytest
+
+from curvecast_server.runtime import open_runtime
+from curvecast_server.settings import Settings
+from tests.servers.postgres_server import PostgresServer
+from tests.servers.redis_server import RedisServer
+from tests.servers.service import ServiceProcess, service_thread
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _ignore_the_developers_own_settings():
+    with pytest.MonkeyPatch.context() as patch:
+        for name in Settings.model_fields:
+            if f"CURVECAST_{name.upper()}" in os.environ:
+                patch.delenv(f"CURVECAST_{name.upper()}")
+        yield
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    """One cluster for all tests. A test that stops it must start it again."""
+    with PostgresServer() as server:
+        yield server
+
+
+@pytest.fixture
+def redis_server(tmp_path):
+    with RedisServer(tmp_path) as server:
+        yield server
+
+
+@pytest.fixture(params=["sqlite", "postgresql"])
+def database_url(request, tmp_path):
+    """An empty database of each kind."""
+    if request.param == "sqlite":
+        return f"sqlite:///{tmp_path / 'test.db'}"
+    return request.getfixturevalue("postgres").new_database()
+
+
+@pytest.fixture
+def runtime(tmp_path):
+    """Storage and caches on SQLite, with no HTTP."""
+    with open_runtime(Settings(data_dir=tmp_path / "data")) as opened:
+        yield opened
+
+
+@pytest.fixture(scope="session")
+def _shared_client(tmp_path_factory):
+    with service_thread(Settings(data_dir=tmp_path_factory.mktemp("service"))) as client:
+        yield client
+
+
+@pytest.fixture
+def client(_shared_client):
+    """An HTTP client of a service that has no collections."""
+    yield _shared_client
+    store = _shared_client.runtime.store
+    for collection in store.page(0, 10_000)[0]:
+        store.delete(collection.name)
+
+
+@pytest.fixture
+def start_replica(tmp_path):
+    """`start_replica(**settings)` returns a client of one more service on a thread."""
+    with ExitStack() as stack:
+        yield lambda **settings: stack.enter_context(
+            service_thread(Settings(**{"data_dir": tmp_path / "data", **settings}))
+        )
+
+
+@pytest.fixture
+def start_server(tmp_path):
+    """`start_server(*arguments, **settings)` returns a running `curvecast serve`."""
+    with ExitStack() as stack:
+        yield lambda *arguments, **settings: stack.enter_context(
+            ServiceProcess(tmp_path, *arguments, **settings)
+        )

@@ -1,0 +1,68 @@
+"""A PostgreSQL cluster of its own. It refuses to run as root, so root runs it as nobody."""
+
+import os
+import pwd
+import shutil
+import subprocess
+import tempfile
+import uuid
+from pathlib import Path
+from signal import SIGINT
+
+import psycopg
+import pytest
+
+from tests.servers.process import Server
+
+
+def _programs():
+    on_path = shutil.which("initdb")
+    found = [Path(on_path)] if on_path else sorted(Path("/usr/lib/postgresql").glob("*/bin/initdb"))
+    if not found:
+        pytest.skip("PostgreSQL's initdb is not installed")
+    return found[-1].resolve().parent
+
+
+class PostgresServer(Server):
+    # SIGTERM would wait for every client to leave.
+    stop_signal = SIGINT
+
+    def __init__(self):
+        self.programs = _programs()
+        # Not under pytest's own folder, which only its owner may enter.
+        folder = Path(tempfile.mkdtemp(prefix="curvecast-postgres-"))
+        owner = {}
+        if os.geteuid() == 0:
+            nobody = pwd.getpwnam("nobody")
+            owner = {"user": nobody.pw_uid, "group": nobody.pw_gid, "extra_groups": []}
+            os.chown(folder, nobody.pw_uid, nobody.pw_gid)
+        super().__init__(folder, **owner)
+        options = ["--no-sync", "--auth=trust", "--username=test", "--encoding=UTF8", "--locale=C"]
+        initdb = [self.programs / "initdb", *options, folder / "data"]
+        subprocess.run(initdb, cwd=folder, check=True, capture_output=True, **owner)
+
+    def command(self):
+        listening = ["-h", "127.0.0.1", "-p", self.port, "-k", ""]
+        # Without fsync a killed process still loses nothing; only a power cut would.
+        return [self.programs / "postgres", "-D", "data", *listening, "-c", "fsync=off"]
+
+    def url(self, database="postgres"):
+        return f"postgresql://test@127.0.0.1:{self.port}/{database}"
+
+    def is_ready(self):
+        try:
+            psycopg.connect(self.url()).close()
+        except psycopg.OperationalError:
+            return False
+        return True
+
+    def new_database(self):
+        """Make an empty database and return its URL."""
+        name = f"test_{uuid.uuid4().hex}"
+        with psycopg.connect(self.url(), autocommit=True) as connection:
+            connection.execute(f"CREATE DATABASE {name}")
+        return self.url(name)
+
+    def __exit__(self, *_):
+        self.stop()
+        shutil.rmtree(self.folder)

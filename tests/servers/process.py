@@ -1,0 +1,110 @@
+"""A server as a child process, with its output in a file."""
+
+import socket
+import subprocess
+import time
+from contextlib import suppress
+from signal import SIGCONT, SIGKILL, SIGSTOP, SIGTERM
+
+import psutil
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def wait_until(condition, what="the condition", seconds=120):
+    """Return the first true result of `condition`; the deadline allows for a loaded machine."""
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        if time.monotonic() > deadline:
+            raise TimeoutError(f"Waited {seconds} s for {what}.")
+        time.sleep(0.02)
+    return result
+
+
+class Server:
+    """Subclasses give `command` and `is_ready`. A restart keeps the port and the folder."""
+
+    stop_signal = SIGTERM
+
+    def __init__(self, folder, **popen_options):
+        self.folder = folder
+        self.port = free_port()
+        self.process = None
+        self._popen_options = popen_options
+        self._log = folder / f"{type(self).__name__.lower()}-{self.port}.log"
+
+    def command(self):
+        raise NotImplementedError
+
+    def is_ready(self):
+        raise NotImplementedError
+
+    @property
+    def log(self):
+        return self._log.read_text(errors="replace")
+
+    def launch(self):
+        """Start without waiting, so that several can start together."""
+        with self._log.open("ab") as log:
+            self.process = subprocess.Popen(
+                [str(part) for part in self.command()],
+                cwd=self.folder,
+                stdin=subprocess.DEVNULL,
+                stdout=log,
+                stderr=log,
+                **self._popen_options,
+            )
+        return self
+
+    def wait(self):
+        wait_until(lambda: self.process.poll() is not None or self.is_ready(), type(self).__name__)
+        assert self.process.poll() is None, self.log
+        return self
+
+    def start(self):
+        return self.launch().wait()
+
+    def stop(self):
+        """Ask the server to end, and return its exit code."""
+        if self.process.poll() is None:
+            self.thaw()
+            self.process.send_signal(self.stop_signal)
+            try:
+                self.process.wait(60)
+            except subprocess.TimeoutExpired:
+                self.kill()
+                raise
+        return self.process.returncode
+
+    def kill(self):
+        self._signal_all(SIGKILL)
+        self.process.wait()
+
+    def freeze(self):
+        self._signal_all(SIGSTOP)
+
+    def thaw(self):
+        self._signal_all(SIGCONT)
+
+    def __enter__(self):
+        try:
+            return self.start()
+        except BaseException:
+            if self.process is not None:
+                self.kill()
+            raise
+
+    def __exit__(self, *_):
+        self.stop()
+
+    def _signal_all(self, signal):
+        if self.process.poll() is not None:
+            return
+        leader = psutil.Process(self.process.pid)
+        for member in [leader, *leader.children(recursive=True)]:
+            with suppress(psutil.NoSuchProcess):
+                member.send_signal(signal)
