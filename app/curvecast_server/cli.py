@@ -3,10 +3,16 @@
 import typer
 
 from curvecast.errors import CurvecastError
+from curvecast_server.commands.export import export
+from curvecast_server.commands.importing import import_file
+from curvecast_server.commands.predict import predict
 from curvecast_server.commands.serve import serve
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 app.command()(serve)
+app.command()(predict)
+app.command("import")(import_file)
+app.command()(export)
 
 
 @app.callback()

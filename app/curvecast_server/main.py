@@ -10,10 +10,11 @@ from curvecast.parallel import limit_blas
 from curvecast_server import __version__
 from curvecast_server.collections import routes as collections
 from curvecast_server.health import routes as health
+from curvecast_server.imports import routes as imports
 from curvecast_server.predictions import routes as predictions
 from curvecast_server.runtime import open_runtime
 from curvecast_server.settings import Settings, load_settings
-from curvecast_server.web.openapi import document_errors
+from curvecast_server.web.openapi import complete_document
 from curvecast_server.web.problems import answer_errors_as_problems
 
 _DESCRIPTION = """
@@ -40,8 +41,8 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         lifespan=lifespan,
         redoc_url=None,
     )
-    for feature in (health, collections, predictions):
+    for feature in (health, collections, imports, predictions):
         app.include_router(feature.router)
     answer_errors_as_problems(app)
-    document_errors(app)
+    complete_document(app)
     return app

@@ -30,9 +30,9 @@ class Settings(BaseSettings):
     data_dir: Path = Path("curvecast-data")
     database_url: SecretStr | None = None
     redis_url: SecretStr | None = None
-    cache_mb: int = Field(400, ge=1)
-    max_json_mb: int = Field(64, ge=1)
-    queue_size: int = Field(256, ge=0)
+    cache_mb: int = Field(default=480, ge=1)
+    max_json_mb: int = Field(default=64, ge=1)
+    queue_size: int = Field(default=256, ge=0)
 
     @field_validator("database_url", "redis_url")
     @classmethod

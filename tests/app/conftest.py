@@ -5,6 +5,7 @@ from contextlib import ExitStack
 
 import pytest
 
+from curvecast_server.cache.layered import LayeredCache
 from curvecast_server.runtime import open_runtime
 from curvecast_server.settings import Settings
 from tests.servers.postgres_server import PostgresServer
@@ -80,3 +81,15 @@ def start_server(tmp_path):
         yield lambda *arguments, **settings: stack.enter_context(
             ServiceProcess(tmp_path, *arguments, **settings)
         )
+
+
+@pytest.fixture
+def computed(monkeypatch):
+    """The keys of all arrays that a service in this process computes, and does not find cached."""
+    keys, fetch = [], LayeredCache.get_or_compute
+
+    def fetch_and_note(cache, key, compute):
+        return fetch(cache, key, lambda: keys.append(key) or compute())
+
+    monkeypatch.setattr(LayeredCache, "get_or_compute", fetch_and_note)
+    return keys

@@ -15,10 +15,10 @@ class NewCurve(Body):
     """A curve to store."""
 
     id: Text | None = Field(
-        None, description="Generated if left out. On a series, the first date of a period."
+        default=None, description="Generated if left out. On a series, the first date of a period."
     )
     values: Values = Field(
-        [],
+        default=[],
         description="One per grid point; null is missing. On a series, leave it out to set only "
         "the group and covariates of a period.",
     )
@@ -39,7 +39,7 @@ class NewCollection(CollectionSettings):
     """Only `name` is required."""
 
     name: Name
-    curves: NewCurveList = Field([])
+    curves: NewCurveList = Field(default=[])
 
 
 class NewReadings(Body):
@@ -74,7 +74,9 @@ class Collection(CollectionSummary):
     groups: dict[str, int] = Field(description="How many curves are learned from in each group.")
     first_reading: str | None = None
     last_reading: str | None = None
-    current_period: str | None = Field(None, description="The id of the period to be forecast.")
+    current_period: str | None = Field(
+        default=None, description="The id of the period to be forecast."
+    )
 
 
 class Curve(BaseModel):
@@ -130,13 +132,13 @@ class ReadingsReport(WriteReport):
 class PageQuery(Body):
     """Which page of a list to return."""
 
-    offset: int = Field(0, ge=0, le=10**9)
-    limit: int = Field(100, ge=1, le=1000)
+    offset: int = Field(default=0, ge=0, le=10**9)
+    limit: int = Field(default=100, ge=1, le=1000)
 
 
 class CurveQuery(PageQuery):
     """Which curves to return."""
 
-    order: Literal["oldest", "newest"] = Field("oldest", description="Which come first.")
-    first: Text | None = Field(None, description="Leave out ids that sort before this one.")
-    last: Text | None = Field(None, description="Leave out ids that sort after this one.")
+    order: Literal["oldest", "newest"] = Field(default="oldest", description="Which come first.")
+    first: Text | None = Field(default=None, description="Leave out ids that sort before this one.")
+    last: Text | None = Field(default=None, description="Leave out ids that sort after this one.")

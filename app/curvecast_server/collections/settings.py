@@ -56,31 +56,39 @@ class CollectionSettings(Body):
     """How a collection is read and learned from."""
 
     grid: Grid | None = Field(
-        None, description="Increasing times. By default even steps over [0, 1]; a series sets it."
+        default=None,
+        description="Increasing times. By default even steps over [0, 1]; a series sets it.",
     )
-    unit: Text | None = Field(None, description="The unit of the values, for labels.")
+    unit: Text | None = Field(default=None, description="The unit of the values, for labels.")
     bounds: ValueBounds | None = Field(
-        None,
+        default=None,
         description="Value bands are clipped to these. Null: min 0 while no value is negative.",
     )
     smoothing: Annotated[Text, BeforeValidator(_smoothing_text, str | Basis)] = Field(
-        "auto", description="Before alignment: `auto`, `none`, `fourier:SIZE` or `spline:SIZE`."
+        default="auto",
+        description="Before alignment: `auto`, `none`, `fourier:SIZE` or `spline:SIZE`.",
     )
-    penalty: Number = Field(0.0, description="The warping penalty, 0 or more.")
+    penalty: Number = Field(default=0.0, description="The warping penalty, 0 or more.")
     aligner: Aligner = "native"
-    seed: Integer = Field(0, ge=0, lt=2**32, description="Decides the split of the history.")
-    max_history: Integer = Field(
-        2000, ge=1, le=MAX_HISTORY, description="Learn from at most this many curves, the newest."
+    seed: Integer = Field(
+        default=0, ge=0, lt=2**32, description="Decides the split of the history."
     )
-    period: Period | None = Field(None, description="What one curve of a series spans.")
+    max_history: Integer = Field(
+        default=2000,
+        ge=1,
+        le=MAX_HISTORY,
+        description="Learn from at most this many curves, the newest.",
+    )
+    period: Period | None = Field(default=None, description="What one curve of a series spans.")
     step: Annotated[Text, BeforeValidator(_step_text, str | int)] | None = Field(
-        None, description="The time between grid points: `15min`, `1h`, `PT5M`, or seconds."
+        default=None, description="The time between grid points: `15min`, `1h`, `PT5M`, or seconds."
     )
     timezone: Text | None = Field(
-        None, description="An IANA name. Null: timestamps are read as they are written."
+        default=None, description="An IANA name. Null: timestamps are read as they are written."
     )
     holidays: Text | None = Field(
-        None, description="A country or region (`US`, `DE-BY`), or `none`. Null: the timezone's."
+        default=None,
+        description="A country or region (`US`, `DE-BY`), or `none`. Null: the timezone's.",
     )
 
     @property

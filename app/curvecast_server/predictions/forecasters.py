@@ -36,10 +36,9 @@ def fit_forecaster(
     history: History, settings: CollectionSettings, cache: ArrayCache
 ) -> "Forecaster":
     """Hand a history to the library. The heavy work is put off until a prediction needs it."""
+    bounds = Bounds() if history.has_negative else None
     if settings.bounds is not None:
         bounds = Bounds(settings.bounds.min, settings.bounds.max)
-    else:
-        bounds = Bounds() if history.has_negative else None
     calendar = None
     if settings.period is not None and history.starts is not None:
         holidays = settings.holiday_code

@@ -61,7 +61,7 @@ class Landmark(BaseModel):
     template_time: float
     level: float
     time: Estimate
-    timestamp: TimestampEstimate | None = Field(None, description="`time`, for a series.")
+    timestamp: TimestampEstimate | None = Field(default=None, description="`time`, for a series.")
     value: Estimate
 
 
@@ -84,8 +84,10 @@ class Prediction(BaseModel):
     collection: str
     version: int
     unit: str | None
-    start: str | None = Field(None, description="For a series, the id of the period.")
-    timestamps: list[str] | None = Field(None, description="For a series, the grid in RFC 3339.")
+    start: str | None = Field(default=None, description="For a series, the id of the period.")
+    timestamps: list[str] | None = Field(
+        default=None, description="For a series, the grid in RFC 3339."
+    )
     grid: list[float]
     observed: list[float | None]
     pattern: Pattern

@@ -44,7 +44,7 @@ class Observation(Body):
         description="From the grid's start, unless `times` is given. Null is unobserved."
     )
     times: Annotated[list[Time], Field(max_length=MAX_POINTS, fail_fast=True)] | None = Field(
-        None,
+        default=None,
         description="One per value: grid units, on or off the grid, or for a series timestamps "
         "within one period, which fall into slots as its readings do.",
     )
@@ -54,16 +54,24 @@ class MethodOptions(Body):
     """How the bands are made. Naming an option of the neighborhood smoother implies it."""
 
     smoother: Smoother = "auto"
-    distance: Distance | None = Field(None, description="`l2`; `euclidean` for sparse points.")
-    kernel: Kernel | None = Field(None, description="By default `gaussian`.")
-    tuning: Tuning = Field("holdout", description="`local` and `global` are `empirical`.")
-    bandwidth: Number | None = Field(None, description="A fixed bandwidth, in place of tuning.")
-    bandwidths: Annotated[list[Number], Field(max_length=MAX_CANDIDATES)] | None = Field(
-        None, description="Candidates to tune over; by default quantiles of the distances."
+    distance: Distance | None = Field(
+        default=None, description="`l2`; `euclidean` for sparse points."
     )
-    fragment_weights: FragmentWeights | None = Field(None, description="By default `length`.")
+    kernel: Kernel | None = Field(default=None, description="By default `gaussian`.")
+    tuning: Tuning = Field(default="holdout", description="`local` and `global` are `empirical`.")
+    bandwidth: Number | None = Field(
+        default=None, description="A fixed bandwidth, in place of tuning."
+    )
+    bandwidths: Annotated[list[Number], Field(max_length=MAX_CANDIDATES)] | None = Field(
+        default=None, description="Candidates to tune over; by default quantiles of the distances."
+    )
+    fragment_weights: FragmentWeights | None = Field(
+        default=None, description="By default `length`."
+    )
     phase_score: PhaseScore = "sup"
-    phase_knots: Integer | None = Field(None, description="Even knots; by default the whole grid.")
+    phase_knots: Integer | None = Field(
+        default=None, description="Even knots; by default the whole grid."
+    )
 
 
 class PredictionRequest(Body):
@@ -71,15 +79,17 @@ class PredictionRequest(Body):
 
     observation: Observation
     levels: list[Number] = Field(
-        [0.9], min_length=1, max_length=MAX_LEVELS, description="Fractions between 0 and 1."
+        default=[0.9], min_length=1, max_length=MAX_LEVELS, description="Fractions between 0 and 1."
     )
     bands: Annotated[list[BandName], Field(min_length=1, max_length=3)] | None = Field(
-        None, description=_BANDS
+        default=None, description=_BANDS
     )
-    coverage: Coverage = Field("pointwise", description="Phase is always `simultaneous`.")
-    group: Text | None = Field(None, description=_GROUP)
-    covariates: Covariates | None = Field(None, description="Numbers or labels known in advance.")
-    adaptive: Flag | None = Field(None, description=_ADAPTIVE)
+    coverage: Coverage = Field(default="pointwise", description="Phase is always `simultaneous`.")
+    group: Text | None = Field(default=None, description=_GROUP)
+    covariates: Covariates | None = Field(
+        default=None, description="Numbers or labels known in advance."
+    )
+    adaptive: Flag | None = Field(default=None, description=_ADAPTIVE)
     method: MethodOptions | None = None
 
 
@@ -91,27 +101,33 @@ class ForecastQuery(Body):
     """A list may be given with commas, or by repeating its parameter."""
 
     as_of: Timestamp | None = Field(
-        None, description="Replay this moment, using no later reading. By default, the last one."
+        default=None,
+        description="Replay this moment, using no later reading. By default, the last one.",
     )
     levels: Annotated[list[float], BeforeValidator(_split_commas)] = Field(
-        [0.9], max_length=MAX_LEVELS, description="Fractions between 0 and 1, such as `0.8,0.9`."
+        default=[0.9],
+        max_length=MAX_LEVELS,
+        description="Fractions between 0 and 1, such as `0.8,0.9`.",
     )
     format: Literal["json", "rows", "csv"] = Field(
-        "json", description="`rows` and `csv` are a table of one band, a row for each grid point."
+        default="json",
+        description="`rows` and `csv` are a table of one band, a row for each grid point.",
     )
-    band: BandName | None = Field(None, description="One band only; in a table, `forecast`.")
+    band: BandName | None = Field(
+        default=None, description="One band only; in a table, `forecast`."
+    )
     bands: Annotated[list[BandName], BeforeValidator(_split_commas)] = Field(
-        [], max_length=3, description=_BANDS
+        default=[], max_length=3, description=_BANDS
     )
     coverage: Coverage = "pointwise"
-    group: Text | None = Field(None, description=_GROUP)
-    adaptive: bool | None = Field(None, description=_ADAPTIVE)
+    group: Text | None = Field(default=None, description=_GROUP)
+    adaptive: bool | None = Field(default=None, description=_ADAPTIVE)
 
 
 class TemplateQuery(Body):
     """Whose template to return."""
 
-    group: Text | None = Field(None, description=_GROUP)
+    group: Text | None = Field(default=None, description=_GROUP)
 
 
 class CompleteCurve(Body):
@@ -124,4 +140,4 @@ class RegistrationRequest(Body):
     """Curves to align to the template. They are not stored."""
 
     curves: list[CompleteCurve] = Field(min_length=1, max_length=MAX_REGISTERED, fail_fast=True)
-    group: Text | None = Field(None, description="Align to this group's template.")
+    group: Text | None = Field(default=None, description="Align to this group's template.")

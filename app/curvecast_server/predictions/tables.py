@@ -2,6 +2,7 @@
 
 import csv
 import io
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -20,7 +21,7 @@ def to_rows(answer: Mapping[str, Any], band: BandName) -> Rows:
     chosen = answer[band]
     columns = {
         "time": answer.get("timestamps", answer["grid"]),
-        "observed": np.where(np.isnan(answer["observed"]), None, answer["observed"]),  # type: ignore[call-overload]
+        "observed": [None if math.isnan(value) else value for value in answer["observed"].tolist()],
         "point": chosen["point"],
     }
     for interval in chosen["intervals"]:

@@ -20,7 +20,7 @@ from curvecast_server.storage.records import (
 from curvecast_server.storage.snapshot import BATCH_SIZE, Snapshot
 from curvecast_server.storage.tables import collections, curves, reading_chunks
 
-_owner = sa.bindparam("owner")
+_owner: sa.BindParameter[str] = sa.bindparam("owner")
 _UPDATE_COLLECTION = collections.update().where(collections.c.id == _owner)
 _UPDATE_CURVE = curves.update().where(
     curves.c.collection_id == _owner, curves.c.id == sa.bindparam("key")

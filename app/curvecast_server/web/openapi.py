@@ -1,5 +1,6 @@
 """The OpenAPI document: an example on every route, and errors as they are really sent."""
 
+import json
 from collections.abc import Iterator
 from http import HTTPStatus
 from typing import Any
@@ -7,6 +8,9 @@ from typing import Any
 from fastapi import FastAPI
 
 from curvecast_server.web.problems import MEDIA_TYPE, Problem
+
+# FastAPI drops the nulls from an example, so it passes through as text.
+_EXAMPLE_TEXT = "x-example-text"
 
 _ERRORS = {
     400: ("malformed_json", "The body is not valid JSON: unexpected end of data."),
@@ -22,12 +26,12 @@ _ERRORS = {
 
 def answers(example: Any, *errors: int, status: int = 200) -> dict[int | str, dict[str, Any]]:
     """Return a route's `responses`: an example, and errors beyond those its form implies."""
-    success = {"content": {"application/json": {"example": example}}}
-    return {status: success} | {error: _error_response(error) for error in errors}
+    success = {"content": {"application/json": {_EXAMPLE_TEXT: json.dumps(example)}}}
+    return dict([(status, success), *((error, _error_response(error)) for error in errors)])
 
 
-def document_errors(app: FastAPI) -> None:
-    """Put problems in place of FastAPI's own validation errors, once the document is asked for."""
+def complete_document(app: FastAPI) -> None:
+    """Put in the examples, and problems in place of FastAPI's own validation errors."""
     generate = app.openapi
 
     def openapi() -> dict[str, Any]:
@@ -39,11 +43,19 @@ def document_errors(app: FastAPI) -> None:
             schemas[Problem.__name__] = Problem.model_json_schema()
             for path, operations in document["paths"].items():
                 for method, operation in operations.items():
-                    for status in _implied_errors(path, method, operation):
-                        operation["responses"][str(status)] = _error_response(status)
+                    _complete_operation(path, method, operation)
         return document
 
     app.openapi = openapi  # type: ignore[method-assign]
+
+
+def _complete_operation(path: str, method: str, operation: dict[str, Any]) -> None:
+    for response in operation["responses"].values():
+        media = response.get("content", {}).get("application/json", {})
+        if _EXAMPLE_TEXT in media:
+            media["example"] = json.loads(media.pop(_EXAMPLE_TEXT))
+    for status in _implied_errors(path, method, operation):
+        operation["responses"][str(status)] = _error_response(status)
 
 
 def _implied_errors(path: str, method: str, operation: dict[str, Any]) -> Iterator[int]:

@@ -1,0 +1,51 @@
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from tests.app.calls import C, create, create_series, ok, predict, refused, send
+from tests.servers.process import wait_until
+
+
+def test_a_write_through_one_replica_shows_in_the_next_answer_of_another(
+    start_replica, database_url
+):
+    with ThreadPoolExecutor(2) as pool:
+        one, other = pool.map(lambda _: start_replica(database_url=database_url), range(2))
+    create_series(one)
+    for hour, value in ((30 * 24 + 10, 4321), (5, 4321)):
+        before = other.get(f"{C}/forecast")
+        send(one, hour, [value])
+        here, there = one.get(f"{C}/forecast"), other.get(f"{C}/forecast")
+        assert ok(there)["forecast"] != ok(before)["forecast"]
+        assert (there.content, there.headers["etag"]) == (here.content, here.headers["etag"])
+    one.delete(C)
+    refused(other.get(f"{C}/forecast"), 404, "collection_not_found")
+
+
+def test_redis_spares_a_second_replica_the_fit_and_changes_no_answer(
+    start_replica, redis_server, computed
+):
+    first, second, third = (start_replica(redis_url=redis_server.url) for _ in range(3))
+    create(first)
+    expected = ok(predict(first, method={"distance": "amplitude"}))
+    assert {key.partition(":")[0] for key in computed} >= {"template", "registration", "distances"}
+    computed.clear()
+    assert (ok(predict(second, method={"distance": "amplitude"})), computed) == (expected, [])
+    redis_server.kill()
+    assert ok(predict(third, method={"distance": "amplitude"})) == expected
+    assert ok(third.get("/health/ready"))["status"] == "degraded"
+
+
+@pytest.mark.slow
+def test_a_restart_of_postgresql_gives_503_and_then_recovery(start_replica, postgres):
+    client = start_replica(database_url=postgres.new_database())
+    create(client)
+    postgres.stop()
+    try:
+        for response in (predict(client), client.get("/health/ready")):
+            refused(response, 503, "storage_unavailable")
+            assert "retry-after" in response.headers
+        ok(client.get("/health/live"))
+    finally:
+        postgres.start()
+    wait_until(lambda: predict(client).is_success)

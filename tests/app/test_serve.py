@@ -1,0 +1,72 @@
+import subprocess
+import sys
+
+import pytest
+
+from curvecast_server.demo import load_demo
+from tests.app.calls import assert_sound, create, ok, predict
+from tests.servers.service import CURVECAST, environment
+
+DEMO = "/v1/collections/demo"
+
+MIGRATE_ON_SIGNAL = """
+from curvecast_server.settings import Settings
+from curvecast_server.storage import Database
+database = Database(Settings())
+print(flush=True)
+input()
+database.migrate()
+"""
+
+
+@pytest.mark.slow
+def test_the_demo_and_a_users_curves_survive_a_kill(start_server, redis_server):
+    server = start_server("--demo", redis_url=redis_server.url)
+    demo = ok(server.client.get(f"{DEMO}/forecast"))
+    assert demo["pattern"] == "interval"
+    assert_sound(demo)
+    create(server.client)
+    own = ok(predict(server.client))
+    server.kill()
+    server.start()
+    with redis_server.connect() as redis:
+        redis.config_resetstat()
+        assert ok(server.client.get(f"{DEMO}/forecast")) == demo
+        assert ok(predict(server.client)) == own
+        commands = redis.info("commandstats")
+    assert "cmdstat_getex" in commands
+    assert "cmdstat_set" not in commands, "the new process computed what Redis had"
+
+
+def test_the_demo_leaves_a_users_collection_of_its_name_alone(client):
+    own = create(client, name="demo")
+    load_demo(client.runtime)
+    assert ok(client.get(DEMO)) == own
+
+
+@pytest.mark.slow
+def test_processes_that_start_together_migrate_safely(database_url):
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    command = [sys.executable, "-c", MIGRATE_ON_SIGNAL]
+    env = environment(database_url=database_url)
+    processes = [subprocess.Popen(command, env=env, bufsize=0, **pipes) for _ in range(3)]
+    for process in processes:
+        process.stdout.readline()
+    for process in processes:
+        process.stdin.write(b"\n")
+    outcomes = [(process.communicate()[1], process.returncode) for process in processes]
+    assert outcomes == [(b"", 0)] * 3
+
+
+def test_a_wrong_setting_is_one_line_that_does_not_show_its_value(tmp_path):
+    env = environment(database_url="mysql://user:hunter2@127.0.0.1/x")
+    done = subprocess.run([CURVECAST, "serve"], env=env, cwd=tmp_path, capture_output=True)
+    assert (done.returncode, done.stderr.count(b"\n")) == (1, 1)
+    assert b"CURVECAST_DATABASE_URL" in done.stderr
+    assert b"hunter2" not in done.stderr
+
+
+def test_help_imports_nothing_heavy():
+    script = "import sys, curvecast_server.cli; print(*sys.modules)"
+    modules = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    assert not {"numba", "pandas", "sqlalchemy", "fastapi", "scipy"} & set(modules)
