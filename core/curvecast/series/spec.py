@@ -21,7 +21,7 @@ MAX_POINTS = 10_080
 PERIOD_SECONDS: dict[Period, int] = {"day": DAY, "week": WEEK, "year": 365 * DAY}
 _DAY = DAY * MICROS
 _LEAP_DAY = 59 * _DAY
-_MONTH_STARTS = np.cumsum([0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30])
+_MONTH_STARTS: Ints = np.cumsum([0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30]) * _DAY
 
 
 @dataclass(frozen=True)
@@ -83,7 +83,7 @@ class SeriesSpec:
     def shift(self, start: np.datetime64, periods: int = 1) -> np.datetime64:
         """Return the first date of the period that is `periods` after the one at `start`."""
         if self.period == "year":
-            return (start.astype("datetime64[Y]") + periods).astype("datetime64[D]")
+            return np.datetime64(start.astype("datetime64[Y]") + periods, "D")
         return start + np.timedelta64(periods * PERIOD_SECONDS[self.period] // DAY, "D")
 
     def locate(self, stamps: Stamps) -> Places:
@@ -138,7 +138,7 @@ class SeriesSpec:
     @cached_property
     def _slot_starts(self) -> Ints:
         if self.step % MONTH == 0:
-            return _MONTH_STARTS[:: self.step // MONTH] * _DAY
+            return _MONTH_STARTS[:: self.step // MONTH]
         # A year's last slot takes the days that are left over.
         return np.arange(PERIOD_SECONDS[self.period] // self.step) * (self.step * MICROS)
 

@@ -79,7 +79,8 @@ class Stamps:
             repeats = np.flatnonzero(self.offsets == NO_OFFSET_REPEAT)
             later = rules.at_clock(self.clock[repeats], later=True)
             offsets[repeats] = np.minimum(offsets[repeats], later)
-        return self.clock - offsets * MICROS
+        instants: Ints = self.clock - offsets * MICROS
+        return instants
 
     def identities(self, timezone: str | None) -> Ints:
         """Return numbers that are equal just where two stamps name the same moment."""
@@ -88,7 +89,8 @@ class Stamps:
             return 2 * instants + self.has_offset
         # A stamp in a skipped hour shares its instant with a real one, and must not replace it.
         offsets = ZoneRules.covering(timezone, self.clock).at_instants(instants)
-        return 2 * instants + (~self.has_offset & (instants + offsets * MICROS != self.clock))
+        is_skipped: Mask = ~self.has_offset & (instants + offsets * MICROS != self.clock)
+        return 2 * instants + is_skipped
 
     def to_text(self) -> list[str]:
         """Write the stamps in ISO 8601, each with the offset it came with, if any."""

@@ -44,7 +44,8 @@ def parse_step(step: str | float) -> int:
         seconds = float(plain[1] or 1) * _SECONDS.get(plain[2], 0)
     if seconds < 1 or abs(seconds - round(seconds)) > 1e-6:
         raise InvalidOption(
-            f"step {step!r} is not a whole number of seconds; write it like 30s, 15min, 1h, 1d or 1mo"
+            f"step {step!r} is not a whole number of seconds; "
+            "write it like 30s, 15min, 1h, 1d or 1mo"
         )
     return round(seconds)
 

@@ -1,0 +1,135 @@
+"""The work of `curvecast predict`: the service's own answer, printed or drawn."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any, Literal, get_args
+
+import numpy as np
+import typer
+from numpy.typing import ArrayLike
+
+from curvecast.options import BandName
+from curvecast_server.collections.editing import edit
+from curvecast_server.commands.terminal import FILE_COLLECTION, file_errors
+from curvecast_server.errors import InvalidRequest
+from curvecast_server.predictions import service
+from curvecast_server.predictions.schemas import ForecastQuery, Observation, PredictionRequest
+from curvecast_server.predictions.tables import to_csv, to_rows
+from curvecast_server.runtime import Runtime
+from curvecast_server.web.responses import to_json
+
+
+def predict_last(runtime: Runtime, query: ForecastQuery) -> service.Answer:
+    """Forecast a series. Of plain curves, predict the last if it stops short, or else a new one."""
+    contents = runtime.loader.load(FILE_COLLECTION)
+    if contents.settings.is_series:
+        return service.forecast(runtime, contents, query)
+    if query.as_of is not None:
+        raise InvalidRequest("--as-of needs timestamps, and the file holds plain curves.")
+    values: list[float | None] = []
+    covariates = None
+    with edit(runtime.store, FILE_COLLECTION) as editor:
+        for last in editor.writer.page_of_curves(0, 1, newest_first=True):
+            if np.isnan(last.values[-1]):
+                editor.delete_curve(last.id)
+                values = [None if np.isnan(value) else value for value in last.values.tolist()]
+                covariates = dict(last.covariates) or None
+    request = PredictionRequest(
+        observation=Observation.model_validate({"values": values}),
+        bands=[query.band] if query.band else None,
+        covariates=covariates,
+        **query.model_dump(include={"levels", "coverage", "group", "adaptive"}),
+    )
+    return service.predict(runtime, runtime.loader.load(FILE_COLLECTION), request)
+
+
+def show(
+    answer: service.Answer, output: Literal["table", "csv", "json"], band: BandName | None
+) -> None:
+    """Print the answer; JSON and CSV are those of the service."""
+    fields = answer.to_dict()
+    if output == "json":
+        typer.echo(to_json(fields))
+    elif output == "csv":
+        typer.echo(to_csv(to_rows(fields, band or "forecast")), nl=False)
+    else:
+        typer.echo("\n".join([*_heading(fields), "", *_table(fields), *_landmarks(fields)]))
+
+
+def draw(answer: service.Answer, path: Path) -> None:
+    """Save the figure of the bands, in the format that the path's ending names."""
+    fields = answer.to_dict()
+    figure = answer.prediction.plot(timestamps=fields.get("timestamps"), unit=fields["unit"])
+    if path.suffix[1:].lower() not in figure.canvas.get_supported_filetypes():
+        raise InvalidRequest("--plot takes a file that ends in .png, .svg or .pdf.")
+    with file_errors(path):
+        figure.savefig(path)
+
+
+def _bands(fields: Mapping[str, Any]) -> list[BandName]:
+    return [band for band in get_args(BandName) if band in fields]
+
+
+def _heading(fields: Mapping[str, Any]) -> Iterator[str]:
+    seen = np.count_nonzero(~np.isnan(fields["observed"]))
+    subject = f"The period from {fields['start']}" if "start" in fields else "The curve"
+    yield f"{subject}: {seen} of {len(fields['grid'])} points observed."
+    for name in _bands(fields):
+        band = fields[name]
+        levels = ", ".join(f"{interval['level']:g}" for interval in band["intervals"])
+        yield f"  {name}: level {levels}, {band['coverage']}, {band['guarantee']}"
+
+
+def _table(fields: Mapping[str, Any]) -> Iterator[str]:
+    columns = {
+        "time": _short_times(fields["timestamps"])
+        if "start" in fields
+        else _figures(fields["grid"]),
+        "observed": _figures(fields["observed"]),
+    }
+    for name in _bands(fields):
+        columns[name] = _figures(fields[name]["point"])
+        for interval in fields[name]["intervals"]:
+            edges = _figures(np.concatenate([interval["lower"], interval["upper"]]))
+            lower, upper = edges[: len(edges) // 2], edges[len(edges) // 2 :]
+            width = max(map(len, upper))
+            ranges = [f"{low} to {high:>{width}}" for low, high in zip(lower, upper, strict=True)]
+            columns[f"{name} {100 * interval['level']:g}%"] = ranges
+    padded = []
+    for title, cells in columns.items():
+        width = max(map(len, [title, *cells]))
+        padded.append([cell.rjust(width) for cell in [title, *cells]])
+    return map("  ".join, zip(*padded, strict=True))
+
+
+def _landmarks(fields: Mapping[str, Any]) -> Iterator[str]:
+    edges = ("point", "lower", "upper")
+    for place, landmark in enumerate(fields["landmarks"]):
+        if "timestamp" in landmark:
+            stamps = [landmark["timestamp"][edge] for edge in edges]
+            times = _short_times(stamps, like=fields["timestamps"])
+        else:
+            times = _figures([landmark["time"][edge] for edge in edges])
+        values = _figures([landmark["value"][edge] for edge in edges])
+        when, height = ("{} ({} to {})".format(*texts) for texts in (times, values))
+        gap = "" if place else "\n"
+        yield f"{gap}{landmark['kind']} at {when}: {height}, level {landmark['level']:g}"
+
+
+def _short_times(stamps: Sequence[str], like: Sequence[str] | None = None) -> list[str]:
+    """Keep the parts of RFC 3339 stamps that vary over the period."""
+    period = like or stamps
+    start = 11 if period[0][:10] == period[-1][:10] else 0
+    stop = max(
+        10 if stamp[11:19] == "00:00:00" else 16 if stamp[17:19] == "00" else 19 for stamp in period
+    )
+    return [stamp[start:stop].replace("T", " ") for stamp in stamps]
+
+
+def _figures(numbers: ArrayLike) -> list[str]:
+    """Write numbers with the decimals that give the largest four digits, and NaN as nothing."""
+    values = np.asarray(numbers, np.float64)
+    largest = np.nanmax(np.abs(values), initial=0) or 1
+    decimals = max(0, 3 - int(np.floor(np.log10(largest))))
+    form = f".{decimals}f" if 1e-6 < largest < 1e12 else ".4g"
+    return ["" if np.isnan(value) else format(value, form) for value in values]

@@ -1,0 +1,74 @@
+"""The options for reading a file, declared once for every command that takes one."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any, Literal, TypeAlias
+
+import typer
+
+File: TypeAlias = Annotated[
+    Path,
+    typer.Argument(
+        exists=True,
+        dir_okay=False,
+        allow_dash=True,
+        metavar="FILE",
+        help="CSV or other text, xlsx, JSON or Parquet, compressed or not; - for standard input.",
+    ),
+]
+
+_READING: dict[str, tuple[Any, str]] = {
+    "value": (str, "The column of values, by name or by position from 1."),
+    "time": (list[str], "The column of times; repeat it for a date and a time."),
+    "id": (str, "The column that names the curves."),
+    "group": (str, "The column of the curves' groups."),
+    "layout": (Literal["series", "long", "rows", "columns"], "How the table holds its data."),
+    "filter": (list[str], "COLUMN=TEXT: keep these rows, such as one sensor's."),
+    "missing": (list[str], "One more text that means no data."),
+    "dayfirst": (bool, "Whether 01/02/2024 is 1 February."),
+    "decimal": (Literal[".", ","], "The decimal mark."),
+    "header": (bool, "Whether a row names the columns."),
+    "encoding": (str, "The encoding of text that is not Unicode."),
+    "sheet": (str, "A workbook's sheet, or the path of a JSON table."),
+}
+_SETTINGS: dict[str, tuple[Any, str]] = {
+    "period": (Literal["day", "week", "year"], "What one curve of a series spans."),
+    "step": (str, "The time between grid points, such as 15min."),
+    "timezone": (str, "The local clock, such as Europe/Berlin."),
+    "holidays": (str, "A country or region, such as US or DE-BY, or none."),
+    "unit": (str, "The unit of the values, for labels."),
+    "grid": (str, "The times of plain curves, with commas between."),
+    "bounds": (str, "MIN,MAX for the value bands; either may be empty."),
+    "smoothing": (str, "auto, none, fourier:SIZE or spline:SIZE."),
+    "penalty": (float, "The warping penalty."),
+    "aligner": (Literal["native", "fdasrsf"], "What aligns the curves."),
+    "seed": (int, "Decides the split of the history."),
+    "max_history": (int, "Learn from at most this many curves, the newest."),
+}
+_PARAMETERS = [
+    inspect.Parameter(
+        name,
+        inspect.Parameter.KEYWORD_ONLY,
+        default=None,
+        annotation=Annotated[kind | None, typer.Option(help=text, rich_help_panel=panel)],
+    )
+    for panel, options in (("Reading the file", _READING), ("Settings", _SETTINGS))
+    for name, (kind, text) in options.items()
+]
+
+
+def with_file_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the options of an import. It gets those that were given as `options`."""
+
+    @functools.wraps(command)
+    def run(**arguments: Any) -> None:
+        given = {parameter.name: arguments.pop(parameter.name) for parameter in _PARAMETERS}
+        options = {name: value for name, value in given.items() if value is not None}
+        command(options=options, **arguments)
+
+    own = [one for one in inspect.signature(command).parameters.values() if one.name != "options"]
+    run.__signature__ = inspect.Signature([*own, *_PARAMETERS])  # type: ignore[attr-defined]
+    run.__annotations__ = {one.name: one.annotation for one in (*own, *_PARAMETERS)}
+    return run

@@ -1,0 +1,68 @@
+"""`curvecast import`."""
+
+import re
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+import typer
+
+from curvecast_server.commands.file_options import File, with_file_options
+
+if TYPE_CHECKING:
+    from curvecast_server.imports.schemas import ImportReport
+
+_INFERRED = ("format", "layout", "time", "value", "id", "group", "period", "step", "timezone")
+
+
+@with_file_options
+def import_file(
+    collection: Annotated[str, typer.Argument(help="Made if it is new, else merged into.")],
+    file: File,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Report, and store nothing.")] = False,
+    output: Annotated[
+        Literal["text", "json"], typer.Option("--format", help="How to print the report.")
+    ] = "text",
+    *,
+    options: dict[str, Any],
+) -> None:
+    """Import a file into the storage that `curvecast serve` uses, whether or not it is running."""
+    from curvecast_server.commands.terminal import import_path, progress, warn
+    from curvecast_server.fields import NAME_PATTERN
+    from curvecast_server.runtime import open_runtime
+    from curvecast_server.settings import load_settings
+
+    if not re.fullmatch(NAME_PATTERN, collection):
+        raise typer.BadParameter(
+            "use up to 100 letters, digits and _ . : -", param_hint="COLLECTION"
+        )
+    with progress() as on_stage, open_runtime(load_settings()) as runtime:
+        report = import_path(runtime, collection, file, options | {"dry_run": dry_run}, on_stage)
+    if output == "json":
+        typer.echo(report.model_dump_json(indent=2))
+        return
+    typer.echo("\n".join(_lines(report)))
+    for notice in report.warnings:
+        warn(notice.message)
+
+
+def _lines(report: "ImportReport") -> Iterator[str]:
+    if report.dry_run:
+        yield "A dry run: nothing was stored."
+    else:
+        verb = "created" if report.created else "changed" if report.changed else "unchanged"
+        yield f"Collection {report.collection}: {verb}, version {report.version}."
+    for name in _INFERRED:
+        if value := getattr(report, name):
+            text = ", ".join(value) if isinstance(value, list) else value
+            yield f"  {name:<9}{text if text.isprintable() else repr(text)}"
+    reasons = ", ".join(
+        f"{count:,} {why.replace('_', ' ')}" for why, count in report.skipped.items()
+    )
+    skipped = f"{report.rows_skipped:,} skipped" + (f" ({reasons})" if reasons else "")
+    yield f"Rows: {report.rows_read:,} read, {report.rows_merged:,} merged, {skipped}."
+    unfinished = f", {report.unfinished_period} unfinished" if report.unfinished_period else ""
+    yield (
+        f"Curves of {report.grid_points:,} points: {report.curves_usable:,} to learn from "
+        f"({report.gaps_filled:,} points filled), {report.curves_left_out:,} left out for long "
+        f"gaps{unfinished}."
+    )

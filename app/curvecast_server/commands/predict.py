@@ -1,0 +1,65 @@
+"""`curvecast predict`."""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import typer
+
+from curvecast_server.commands.file_options import File, with_file_options
+
+
+@with_file_options
+def predict(
+    file: File,
+    as_of: Annotated[
+        str | None, typer.Option(help="Replay this moment of a series, using no later reading.")
+    ] = None,
+    levels: Annotated[
+        list[str] | None,
+        typer.Option("--levels", "--level", help="Such as 0.8,0.9; by default 0.9."),
+    ] = None,
+    band: Annotated[
+        Literal["forecast", "amplitude", "phase"] | None,
+        typer.Option(
+            help="One band only. By default CSV has the forecast, and the others have all."
+        ),
+    ] = None,
+    coverage: Annotated[
+        Literal["pointwise", "simultaneous"],
+        typer.Option(help="Hold each point, or the whole curve."),
+    ] = "pointwise",
+    from_group: Annotated[str | None, typer.Option(help="Learn from this group alone.")] = None,
+    adaptive: Annotated[
+        bool | None, typer.Option(help="Correct for drift; on for a series.")
+    ] = None,
+    output: Annotated[
+        Literal["table", "csv", "json"], typer.Option("--format", help="How to print the bands.")
+    ] = "table",
+    plot: Annotated[
+        Path | None,
+        typer.Option(dir_okay=False, help="Draw the bands into this PNG, SVG or PDF file."),
+    ] = None,
+    *,
+    options: dict[str, Any],
+) -> None:
+    """Predict the rest of a file's unfinished last period or curve, with no server."""
+    from curvecast_server.commands import bands
+    from curvecast_server.commands.terminal import file_as_collection, progress, warn
+    from curvecast_server.imports.schemas import checked
+    from curvecast_server.predictions.schemas import ForecastQuery
+
+    # Printing one band as CSV need not wait for the other two.
+    only = band or ("forecast" if output == "csv" and plot is None else None)
+    asked = {"as_of": as_of, "levels": levels or ["0.9"], "band": only, "coverage": coverage}
+    query = checked(ForecastQuery, asked | {"group": from_group, "adaptive": adaptive})
+    with progress() as on_stage, file_as_collection(file, options, on_stage) as (runtime, report):
+        on_stage("Fitting and predicting")
+        answer = bands.predict_last(runtime, query)
+        if plot is not None:
+            on_stage("Drawing")
+            bands.draw(answer, plot)
+    for caution in report.warnings:
+        warn(caution.message)
+    for notice in answer.prediction.warnings:
+        warn(notice.message)
+    bands.show(answer, output, band)

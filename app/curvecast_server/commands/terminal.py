@@ -1,0 +1,80 @@
+"""What the commands share once they run: progress, files, and a collection with no server."""
+
+import sys
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import typer
+from rich.console import Console
+from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+
+from curvecast.parallel import limit_blas
+from curvecast_server.errors import InvalidRequest
+from curvecast_server.imports.reader import limits
+from curvecast_server.imports.schemas import ImportQuery, ImportReport, checked
+from curvecast_server.imports.service import import_file
+from curvecast_server.runtime import Runtime, open_runtime
+from curvecast_server.settings import Settings
+
+FILE_COLLECTION = "file"
+
+OnStage = Callable[[str], object]
+
+
+@contextmanager
+def progress() -> Iterator[OnStage]:
+    """Show the current stage and the time spent on standard error, if that is a terminal."""
+    console = Console(stderr=True)
+    columns = (SpinnerColumn(), TextColumn("{task.description}"), TimeElapsedColumn())
+    with Progress(
+        *columns,
+        console=console,
+        transient=True,
+        redirect_stdout=False,
+        disable=not console.is_terminal,
+    ) as bar:
+        task = bar.add_task("Starting")
+        yield lambda stage: bar.update(task, description=stage, refresh=True)
+
+
+@contextmanager
+def file_errors(path: Path) -> Iterator[None]:
+    """Report a file that cannot be read or written in one line."""
+    try:
+        yield
+    except OSError as error:
+        raise InvalidRequest(f"{path}: {error.strerror or error}.") from error
+
+
+def import_path(
+    runtime: Runtime, name: str, path: Path, options: Mapping[str, Any], on_stage: OnStage
+) -> ImportReport:
+    """Import a file, or standard input for `-`, just as the service imports an upload."""
+    query = checked(ImportQuery, options)
+    with file_errors(path):
+        if str(path) == "-":
+            data = sys.stdin.buffer.read(limits.BYTES.most + 1)
+        else:
+            limits.BYTES.check(path.stat().st_size)
+            data = path.read_bytes()
+    return import_file(runtime.store, name, data, query, on_stage)
+
+
+@contextmanager
+def file_as_collection(
+    path: Path, options: Mapping[str, Any], on_stage: OnStage
+) -> Iterator[tuple[Runtime, ImportReport]]:
+    """Import a file as FILE_COLLECTION of a service that lasts for one command."""
+    limit_blas()
+    with TemporaryDirectory(prefix="curvecast-") as folder:
+        settings = Settings(data_dir=Path(folder), database_url=None, redis_url=None)
+        with open_runtime(settings) as runtime:
+            yield runtime, import_path(runtime, FILE_COLLECTION, path, options, on_stage)
+
+
+def warn(message: str) -> None:
+    """Print a warning, apart from the output."""
+    typer.echo(f"Warning: {message}", err=True)

@@ -1,0 +1,1 @@
+"""Columns of text to numbers and timestamps, by the conventions that a whole column settles."""

@@ -1,0 +1,88 @@
+"""Timestamps written as numbers: YYYYMMDD and the like, Unix time, and Excel's day counts."""
+
+import numpy as np
+
+from curvecast.arrays import Floats
+from curvecast.series.steps import DAY, HOUR, MINUTE
+from curvecast_server.imports.reader.cells.moments import Moments
+from curvecast_server.imports.reader.findings import Findings
+
+_EXCEL_1970 = 25_569
+_EXCEL_DAYS = (20_000, 60_000)
+"""From 1954 to 2064."""
+_UNIX_SECONDS = (1e8, 7e9)
+"""From 1973 to 2191."""
+
+
+def parse_counted_times(numbers: Floats) -> Moments | None:
+    """Read numbers as timestamps in the one way that their size allows; None if there is none."""
+    known = numbers[~np.isnan(numbers)]
+    if not len(known):
+        return None
+    typical = float(np.quantile(known, 0.5, method="lower"))
+    digits = len(f"{typical:.0f}")
+    if digits in (6, 8, 10, 12, 14) and 1700 <= typical // 10 ** (digits - 4) < 2100:
+        seconds = _unpacked(numbers, digits)
+        if np.count_nonzero(~np.isnan(seconds)) >= 0.95 * len(known):
+            return Moments.from_seconds(seconds)
+    if _EXCEL_DAYS[0] <= typical <= _EXCEL_DAYS[1]:
+        # Five decimals of a day are not quite a second, so whole minutes come first.
+        seconds = (numbers.clip(-1e9, 1e9) - _EXCEL_1970) * DAY
+        minutes = np.rint(seconds / MINUTE) * MINUTE
+        near = np.nanmax(np.abs(seconds - minutes)) < 5
+        return Moments.from_seconds(minutes if near else np.rint(seconds))
+    for per_second in (1, 1e3, 1e6, 1e9):
+        if _UNIX_SECONDS[0] <= typical / per_second <= _UNIX_SECONDS[1]:
+            return Moments.from_seconds(numbers / per_second, offsets=0)
+    return None
+
+
+def seconds_of_dates(years: Floats, months: Floats, days: Floats) -> Floats:
+    """Return seconds since 1970 at the start of each date, and NaN where there is no such date."""
+    valid = (years >= 1) & (years <= 9999) & (months >= 1) & (months <= 12) & (days >= 1)
+    valid &= (years % 1 == 0) & (months % 1 == 0) & (days % 1 == 0)
+    counts = (np.where(valid, years, 1970) - 1970) * 12 + np.where(valid, months, 1) - 1
+    month = counts.astype(np.int64).view("datetime64[M]")
+    first, following = (
+        start.astype("datetime64[D]").view(np.int64) for start in (month, month + 1)
+    )
+    return np.where(valid & (days <= following - first), first + days - 1, np.nan) * DAY
+
+
+def seconds_of_day(numbers: Floats, name: str, findings: Findings) -> Floats:
+    """Read times of day given as hours, HHMM, numbered slots or Excel's fractions of a day."""
+    known = np.unique(numbers[~np.isnan(numbers)])
+    if not len(known):
+        return numbers
+    # A few stray values must not decide.
+    low, high = known[0], np.nanquantile(numbers, 0.995, method="higher")
+    numbers = np.where((numbers >= 0) & (numbers <= 240_000), numbers, np.nan)
+    is_whole = (known % 1 == 0).all()
+    slots = next((count for count in (24, 48, 96, 144, 288) if count <= high <= count * 25 / 24), 0)
+    if is_whole and low == 1 and slots:
+        findings.warn(
+            "slots_numbered_from_one",
+            f"The column {name} counts from 1 to {slots}, so 1 was read as the slot that begins "
+            "at midnight.",
+        )
+        seconds = (np.where(numbers <= slots, numbers, np.nan) - 1) * DAY / slots
+    elif is_whole and low == 0 and high + 1 in (48, 96, 144, 288):
+        seconds = numbers * DAY / (high + 1)
+    elif high <= 1 and not is_whole:
+        seconds = numbers * DAY
+    elif high <= 24:
+        seconds = numbers * HOUR
+    else:
+        packed = numbers * 100 if high <= 2400 else numbers
+        minutes = np.where(packed // 100 % 100 < 60, packed // 100 % 100, np.nan)
+        seconds = packed // 10_000 * HOUR + minutes * MINUTE + packed % 100
+    return np.where(seconds <= DAY, np.rint(seconds), np.nan)
+
+
+def _unpacked(numbers: Floats, digits: int) -> Floats:
+    """Read YYYYMM, YYYYMMDD, and so on to YYYYMMDDHHMMSS."""
+    full = numbers.clip(0, 1e15) * 10.0 ** (14 - digits) + (1e6 if digits == 6 else 0)
+    month, day, hour, minute, second = (full // 10**place % 100 for place in (8, 6, 4, 2, 0))
+    clock = hour * HOUR + minute * MINUTE + second
+    valid = (clock <= DAY) & (minute < 60) & (second < 60) & (numbers % 1 == 0)
+    return np.where(valid, seconds_of_dates(full // 1e10, month, day) + clock, np.nan)

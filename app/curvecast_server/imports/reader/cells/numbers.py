@@ -1,0 +1,100 @@
+"""Cells to numbers, with the decimal mark that the file settles."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from curvecast.arrays import Floats, Mask
+from curvecast_server.imports.reader.cells.kinds import NO_DATA
+from curvecast_server.imports.reader.options import DecimalMark
+from curvecast_server.imports.reader.table import Cells, as_mask
+
+_PLAIN = r"^[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?$"
+_SPACES = r" '’\x{a0}\x{202f}\x{2009}"
+_UNIT = r"^[-+(]?(?P<before>[$€£¥]?)[^\pL%‰°$€£¥]*(?:[eE][-+]?[0-9]+)?(?P<after>.*)$"
+_REWRITES = (
+    (r"""^="(.*)"$|^'(.*)$""", r"\1\2"),
+    (r"^[−–]", "-"),
+    (r"^\((.*)\)$|^([^-].*)-$", r"-\1\2"),
+    (rf"^([-+])[{_SPACES}]+", r"\1"),
+)
+
+
+def spelled_with(mark: DecimalMark) -> str:
+    """Return the pattern of a number with this decimal mark; the other one may group digits."""
+    group = rf"[{',' if mark == '.' else '.'}{_SPACES}]"
+    in_threes = rf"[1-9][0-9]{{0,2}}({group}[0-9]{{3}})+"
+    in_lakhs = rf"[1-9][0-9]?({group}[0-9]{{2}})+{group}[0-9]{{3}}"
+    whole = f"([0-9]+|{in_threes}|{in_lakhs})"
+    return rf"^[-+]?({whole}([{mark}][0-9]*)?|[{mark}][0-9]+)([eE][-+]?[0-9]+)?$"
+
+
+@dataclass(frozen=True, eq=False)
+class Numbers:
+    """Finite values, NaN elsewhere; a cell that is `unreadable` is neither a number nor no data."""
+
+    values: Floats
+    unreadable: Mask
+
+
+def parse_numbers(
+    cells: Cells, choose_mark: Callable[[Cells], DecimalMark], missing: Sequence[str] = ()
+) -> Numbers:
+    """Read cells as numbers. `choose_mark` sees those that are written with a point or a comma."""
+    values = np.full(len(cells), np.nan) if cells.numbers is None else cells.numbers.copy()
+    markers = pa.array(NO_DATA | {marker.strip().lower() for marker in missing}, pa.string())
+    rows = np.flatnonzero(np.isnan(values))
+    written = cells.texts if len(rows) == len(cells) else cells.texts.take(rows)
+    present = ~as_mask(pc.is_in(pc.utf8_lower(written), markers))
+    rows, written = rows[present], Cells(written.filter(present))
+    is_plain = written.matching(_PLAIN).all()
+    if not is_plain:
+        written = _without_decoration(written)
+    mark = choose_mark(written)
+    if is_plain and mark == ".":
+        values[rows] = written.texts.cast(pa.float64()).to_numpy()
+    else:
+        values[rows] = _convert(written, mark)
+    unreadable = np.isinf(values)
+    unreadable[rows] |= np.isnan(values[rows])
+    codes = _convert(
+        Cells(pa.array([code.replace(",", ".") for code in missing], pa.string())), "."
+    )
+    values[unreadable | np.isin(values, codes)] = np.nan
+    return Numbers(values, unreadable)
+
+
+def has_any(values: Floats) -> Mask:
+    """Return whether each row has a value."""
+    return np.asarray(~np.isnan(values).all(axis=1))
+
+
+def _convert(cells: Cells, mark: DecimalMark) -> Floats:
+    valid = cells.matching(spelled_with(mark))
+    texts = pc.replace_substring(cells.texts.filter(valid), "," if mark == "." else ".", "")
+    if Cells(texts).matching(f"[{_SPACES}]").any():
+        texts = pc.replace_substring_regex(texts, f"[{_SPACES}]", "")
+    values = np.full(len(cells), np.nan)
+    values[valid] = pc.replace_substring(texts, ",", ".").cast(pa.float64()).to_numpy()
+    return values
+
+
+def _without_decoration(cells: Cells) -> Cells:
+    """Undo how spreadsheets and accounts write signs, and drop a unit that most cells share."""
+    odd = ~cells.matching(r"^[-+]?[0-9.,]*$")
+    if not odd.any():
+        return cells
+    texts = cells.texts.filter(odd)
+    parts = pc.extract_regex(texts, _UNIT)
+    for unit in (parts.field("before"), parts.field("after")):
+        counts = unit.value_counts()
+        usual = counts[int(np.argmax(counts.field("counts")))].as_py()
+        if usual["values"] and 2 * usual["counts"] > len(cells):
+            bare = pc.utf8_trim_whitespace(pc.replace_substring(texts, usual["values"], ""))
+            texts = pc.if_else(pc.equal(unit, usual["values"]), bare, texts)
+    for pattern, replacement in _REWRITES:
+        texts = pc.replace_substring_regex(texts, pattern, replacement)
+    return Cells(pc.replace_with_mask(cells.texts, pa.array(odd), texts))

@@ -1,0 +1,50 @@
+"""Why a file is refused."""
+
+from collections.abc import Iterable, Sequence
+
+from curvecast_server.errors import ServiceError
+
+MOST_CANDIDATES = 200
+
+
+class UnreadableFile(ServiceError):
+    """The file is damaged, or holds no readings or curves."""
+
+    code = "unreadable_file"
+
+
+class FileTooLarge(ServiceError):
+    """The file is past one of the limits."""
+
+    status = 413
+    code = "file_too_large"
+
+
+class AmbiguousFile(ServiceError):
+    """The file can be read in several ways; passing `option` as one of `candidates` settles it."""
+
+    code = "ambiguous_file"
+
+    def __init__(self, cause: str, option: str, candidates: Sequence[str]) -> None:
+        self.option = option
+        self.candidates = list(candidates[:MOST_CANDIDATES])
+        choice = f" with one of {listed(candidates)}" if candidates else ""
+        super().__init__(f"{cause} Pass the option `{option}`{choice}.")
+
+
+class NotInFile(AmbiguousFile):
+    """An option names a column, sheet or label that the file does not have."""
+
+    code = "not_in_file"
+
+
+def quoted(text: str) -> str:
+    """Show a piece of the file in a message, shortened and with control characters escaped."""
+    return repr(text if len(text) <= 80 else f"{text[:77]}...")
+
+
+def listed(texts: Iterable[str], most: int = 30) -> str:
+    """Show several pieces of the file in a message."""
+    every = list(texts)
+    shown = ", ".join(quoted(text) for text in every[:most])
+    return shown if len(every) <= most else f"{shown} and {len(every) - most:,} more"

@@ -1,0 +1,45 @@
+"""What the reader found out on the way through a file, for the report."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+
+from curvecast_server.imports.reader.options import DecimalMark, Layout
+
+
+@dataclass(frozen=True)
+class Caution:
+    """Something that was read in one way and that the user should check."""
+
+    code: str
+    message: str
+
+
+@dataclass
+class Findings:
+    """Filled in by each stage; what does not apply to the file stays None."""
+
+    format: str = "text"
+    compression: str | None = None
+    encoding: str | None = None
+    delimiter: str | None = None
+    sheet: str | None = None
+    header_row: int | None = None
+    decimal: DecimalMark | None = None
+    dayfirst: bool | None = None
+    layout: Layout | None = None
+    time: list[str] = field(default_factory=list)
+    value: str | None = None
+    id: str | None = None
+    group: str | None = None
+    rows_read: int = 0
+    rows_merged: int = 0
+    skipped: Counter[str] = field(default_factory=Counter)
+    warnings: list[Caution] = field(default_factory=list)
+
+    def skip(self, reason: str, rows: int) -> None:
+        if rows:
+            self.skipped[reason] += int(rows)
+
+    def warn(self, code: str, message: str) -> None:
+        if (caution := Caution(code, message)) not in self.warnings:
+            self.warnings.append(caution)

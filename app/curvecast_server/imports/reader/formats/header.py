@@ -1,0 +1,126 @@
+"""Which of a file's first rows is the header, and where its data begin."""
+
+import re
+from collections.abc import Iterable, Sequence
+from itertools import pairwise, zip_longest
+
+import numpy as np
+
+from curvecast_server.imports.reader import names
+from curvecast_server.imports.reader.cells.kinds import Kind, kind_of, usual_kind
+from curvecast_server.imports.reader.errors import UnreadableFile
+from curvecast_server.imports.reader.options import ReadOptions
+
+SEARCHED_ROWS = 1000
+_COMPARED_COLUMNS = 200
+
+Row = Sequence[str]
+
+
+def find_header(
+    head: Iterable[Row], body: Sequence[Row], options: ReadOptions
+) -> tuple[int | None, int]:
+    """Return the places in `head` of the header, if there is one, and of the first row of data.
+
+    `body` holds rows from further down, which show what data look like.
+    """
+    width = int(np.median([len(row) for row in body]))
+    columns = zip_longest(*(row[: min(width, _COMPARED_COLUMNS)] for row in body), fillvalue="")
+    kinds = [usual_kind(column) for column in columns]
+    if not {Kind.NUMBER, Kind.DATE} & set(kinds):
+        raise UnreadableFile(
+            "The file holds no table of numbers. It needs a row for each reading, "
+            "with a time and a value, or a row or a column for each curve."
+        )
+    rows: list[Row] = []
+    fits: list[bool] = []
+    for row in head:
+        rows.append(row)
+        fits.append(_is_data(row, kinds, width))
+        if fits[-2:] == [True, True]:
+            break
+    if not any(fits):
+        raise UnreadableFile(f"No data begin in the first {SEARCHED_ROWS:,} rows of the file.")
+    start = len(fits) - 2 if fits[-2:] == [True, True] else fits.index(True)
+    if options.header is False:
+        return None, start
+    candidates = [place for place in range(start) if _could_name(rows[place], width)]
+    if candidates:
+        header = max(candidates, key=lambda place: (_merit(rows[place], kinds, options), place))
+        if Kind.DATE in kinds or not _is_grid(rows[start], body, titled=True):
+            return header, fits.index(True, header + 1)
+    if options.header or (Kind.DATE not in kinds and _is_grid(rows[start], body, titled=False)):
+        return start, start + 1
+    return None, start
+
+
+def _is_data(row: Row, kinds: Sequence[Kind], width: int) -> bool:
+    pairs = list(zip(kinds, map(kind_of, row), strict=False))
+    if not pairs or row[0].startswith("#") or (len(row) == 1 and width > 1):
+        return False
+    if Kind.DATE in kinds:
+        return (Kind.DATE, Kind.DATE) in pairs
+    typed = [(usual, seen) for usual, seen in pairs if usual in (Kind.NUMBER, Kind.CLOCK)]
+    agreeing = sum(usual is seen for usual, seen in typed)
+    differing = sum(seen not in (usual, Kind.EMPTY) for usual, seen in typed)
+    opens_with_name = bool(typed) and typed[0][1] is Kind.WORD
+    return agreeing > differing and not opens_with_name
+
+
+def _could_name(row: Row, width: int) -> bool:
+    filled = sum(map(bool, row))
+    return (filled >= width - 1 >= 1 and not row[0]) or filled >= max(min(2, width), width / 2)
+
+
+def _merit(row: Row, kinds: Sequence[Kind], options: ReadOptions) -> tuple[int, ...]:
+    """Rank rows above the data: notes, a row of units and the header can all be as wide."""
+    cells = row[:_COMPARED_COLUMNS]
+    known = {names.comparable(cell) for cell in cells}
+    times = [cell for cell, kind in zip(cells, kinds, strict=False) if kind is Kind.DATE]
+    return (
+        sum(
+            names.comparable(name) in known for name in options.named_columns if not name.isdigit()
+        ),
+        sum(map(bool, cells)) >= len(kinds) - 1 and len(cells) <= len(kinds) + 1,
+        not any(kind_of(cell) is Kind.DATE for cell in cells),
+        not any(re.fullmatch(r"[(\[].*[)\]]", cell) for cell in cells),
+        any(names.TIME.occurs_in(cell) for cell in times),
+        min(len(known - {""}), len(kinds)),
+    )
+
+
+def _is_grid(row: Row, body: Sequence[Row], *, titled: bool) -> bool:
+    """Whether a first row of numbers is the grid of the curves under it, or their numbers."""
+    points = _numbers(row)
+    if len(points) < 2 or not _rises(points):
+        return False
+    if any(names.CURVE.names(cell) or names.GROUP.names(cell) for cell in row[:2]):
+        return True
+    others = [_numbers(other) for other in body if other != row]
+    if titled or not others or len(points) < 3:
+        return False
+    if not row[0] and all(other[0] for other in body if other != row):
+        return True
+    if _is_even(points):
+        return not any(len(other) == len(points) and _is_even(other) for other in others) and (
+            len(points) >= 5 or points[0] in (0, 1)
+        )
+    return len(points) >= 10 and not any(_rises(other) for other in others)
+
+
+def _numbers(row: Row) -> list[float]:
+    plain = (
+        cell
+        for cell in row
+        if re.fullmatch(r"-?[0-9]{1,30}([.,][0-9]*)?([eE][-+]?[0-9]{1,2})?", cell)
+    )
+    return [float(cell.replace(",", ".")) for cell in plain]
+
+
+def _rises(points: Sequence[float]) -> bool:
+    return all(before < after for before, after in pairwise(points))
+
+
+def _is_even(points: Sequence[float]) -> bool:
+    steps = np.diff(points)
+    return bool(steps.min() > 0 and np.ptp(steps) < 0.02 * steps.min())

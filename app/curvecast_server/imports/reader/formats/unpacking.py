@@ -1,0 +1,83 @@
+"""Compressed files, unpacked no further than the limit."""
+
+import bz2
+import gzip
+import lzma
+import re
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from io import BufferedIOBase, BytesIO
+from typing import IO
+
+from curvecast_server.imports.reader import limits
+from curvecast_server.imports.reader.errors import UnreadableFile, listed
+from curvecast_server.imports.reader.findings import Findings
+
+WORKBOOK_PART = "xl/workbook.xml"
+ZIP_MARK = b"PK\x03\x04"
+_BLOCK = 2**22
+_COMPRESSIONS: dict[str, tuple[bytes, Callable[[BytesIO], BufferedIOBase]]] = {
+    "gzip": (rb"\x1f\x8b", gzip.open),
+    "bzip2": (rb"BZh\d1AY&SY", bz2.BZ2File),
+    "xz": (rb"\xfd7zXZ", lzma.LZMAFile),
+}
+
+
+def unpack(data: bytes, findings: Findings) -> bytes:
+    """Return what is inside a gzip, bzip2, xz or one-file zip; anything else as it is."""
+    if data.startswith(ZIP_MARK):
+        return _unzip(data, findings)
+    name = next((name for name, (mark, _) in _COMPRESSIONS.items() if re.match(mark, data)), None)
+    if name is None:
+        return data
+    findings.compression = name
+    return _read_within_limit(lambda: _COMPRESSIONS[name][1](BytesIO(data)))
+
+
+@contextmanager
+def damage_refused() -> Iterator[None]:
+    """Turn the many errors of a broken archive into one."""
+    try:
+        yield
+    except (
+        OSError,
+        EOFError,
+        ValueError,
+        RuntimeError,
+        zlib.error,
+        lzma.LZMAError,
+        zipfile.BadZipFile,
+    ) as error:
+        raise UnreadableFile(
+            f"The file cannot be unpacked: it is cut short, damaged or encrypted ({error})."
+        ) from error
+
+
+def _unzip(data: bytes, findings: Findings) -> bytes:
+    with damage_refused(), zipfile.ZipFile(BytesIO(data)) as archive:
+        if WORKBOOK_PART in archive.namelist():
+            return data
+        names = [
+            name for name in archive.namelist() if not re.search(r"/$|(^|/)(\.|__MACOSX)", name)
+        ]
+        if len(names) != 1:
+            raise UnreadableFile(
+                f"The zip archive holds {len(names)} files ({listed(names, 5)}); "
+                "import one CSV, xlsx, JSON or Parquet file at a time."
+            )
+        findings.compression = "zip"
+        return _read_within_limit(lambda: archive.open(names[0]))
+
+
+def _read_within_limit(opener: Callable[[], IO[bytes] | BufferedIOBase]) -> bytes:
+    # Measuring first takes a second pass, but no memory for a file that is then refused.
+    with damage_refused():
+        with opener() as stream:
+            size = 0
+            while block := stream.read(_BLOCK):
+                size += len(block)
+                limits.UNPACKED_BYTES.check(size)
+        with opener() as stream:
+            return stream.read(size)

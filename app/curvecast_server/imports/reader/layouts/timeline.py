@@ -1,0 +1,186 @@
+"""The columns that say when each row was measured, and their timestamps."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow.compute as pc
+
+from curvecast.arrays import Floats, Mask
+from curvecast.series import Stamps, infer_step
+from curvecast.series.stamps import EARLIEST, FIRST_YEAR, LAST_YEAR, LATEST
+from curvecast.series.steps import DAY, MINUTE
+from curvecast.series.zones import MICROS
+from curvecast_server.imports.reader import names
+from curvecast_server.imports.reader.cells.counted_times import (
+    parse_counted_times,
+    seconds_of_dates,
+    seconds_of_day,
+)
+from curvecast_server.imports.reader.cells.kinds import Kind
+from curvecast_server.imports.reader.cells.moments import Moments
+from curvecast_server.imports.reader.cells.written_times import parse_written_times
+from curvecast_server.imports.reader.errors import AmbiguousFile, UnreadableFile, quoted
+from curvecast_server.imports.reader.findings import Findings
+from curvecast_server.imports.reader.layouts.source import Source
+from curvecast_server.imports.reader.table import Cells
+
+
+@dataclass(frozen=True, eq=False)
+class Timeline:
+    """Each row's timestamp, the `columns` it came from, and those that say the same `again`."""
+
+    moments: Moments
+    columns: Sequence[int]
+    again: Sequence[int] = ()
+
+    def check(self, source: Source, has_value: Mask) -> None:
+        """Refuse stray years, and too many rows that have a value but no readable time."""
+        clock, known = self.moments.stamps.clock, self.moments.known
+        stray = known & has_value & ((clock < EARLIEST) | (clock > LATEST))
+        if stray.any():
+            raise UnreadableFile(
+                f"{source.describe(self.columns[0], int(stray.argmax()))} is outside the years "
+                f"{FIRST_YEAR} to {LAST_YEAR}; correct or remove that row."
+            )
+
+        def describe(row: int) -> str:
+            cells = " with ".join(source.describe(column, row) for column in self.columns[:2])
+            return f"{cells} is not a date and time"
+
+        remedy = "Correct them, or name the right columns with the option `time`."
+        source.tolerate(has_value & ~known, known, describe, remedy, "unreadable_times")
+        source.findings.time = [source.table.label(column) for column in self.columns]
+
+
+def find_timeline(source: Source) -> Timeline | None:
+    """Read the columns that `time` names, or find them; None if the rows have no timestamps."""
+    if source.options.time:
+        columns = [source.table.find(name, "time") for name in source.options.time]
+        if len(columns) > 1:
+            return _combined(source, columns)
+        return _completed(source, columns, ())
+    taken = [
+        source.chosen(name, getattr(source.options, name)) for name in ("value", "id", "group")
+    ]
+    candidates = source.columns(Kind.DATE, taken) or _counted_columns(source, taken)
+    if candidates:
+        best = _best_of(source, candidates)
+        return _completed(source, [best], [column for column in candidates if column != best])
+    year = source.named(names.YEAR, taken)
+    month, day = source.named(names.MONTH, taken), source.named(names.DAY, taken)
+    parts = [month, day] if month is not None else [source.named(names.DAY_OF_YEAR, taken)]
+    if year is None or parts[0] is None:
+        return None
+    return _completed(source, [year, *(part for part in parts if part is not None)], ())
+
+
+def _counted_columns(source: Source, taken: Sequence[int | None]) -> list[int]:
+    """Numbers are only timestamps under a fitting name, or in the first column."""
+    table = source.table
+    found = []
+    for column in source.columns(Kind.NUMBER, taken)[:20]:
+        is_named = names.TIME.occurs_in(table.names[column])
+        if is_named or (column == 0 and not names.SENSOR.names(table.names[0])):
+            numbers = source.counts(table.column(column))
+            if parse_counted_times(numbers) is not None and (is_named or _is_steady(numbers)):
+                found.append(column)
+    return found
+
+
+def _is_steady(numbers: Floats) -> bool:
+    steps = np.sign(np.diff(numbers[~np.isnan(numbers)]))
+    return bool(steps.any() and max(np.mean(steps >= 0), np.mean(steps <= 0)) > 0.95)
+
+
+def _best_of(source: Source, candidates: list[int]) -> int:
+    """Of several columns of times, take the finest; of an interval's two ends, its start."""
+    table = source.table
+    if len(candidates) > 1:
+        counts = {column: table.column(column).count_distinct() for column in candidates[:20]}
+        candidates = [k for k, count in counts.items() if count > 0.75 * max(counts.values())]
+        candidates = [
+            k for k in candidates if not names.END.occurs_in(table.names[k])
+        ] or candidates
+    if len(candidates) > 1:
+        first, *others = (_moments(source, [column], Findings()) for column in candidates)
+        if first is None or not all(other and _ends_intervals(first, other) for other in others):
+            labels = [table.label(column) for column in candidates]
+            raise AmbiguousFile("Several columns could hold the times.", "time", labels)
+    return candidates[0]
+
+
+def _ends_intervals(first: Moments, other: Moments) -> bool:
+    """Whether the other column says the same as the first, or the same one step later."""
+    both = first.known & other.known
+    step = infer_step(first.stamps[both]) or 0
+    lag = other.stamps.clock[both] - first.stamps.clock[both]
+    return bool(both.any() and np.mean((lag >= 0) & (lag <= step * MICROS) & (lag == lag[0])) > 0.9)
+
+
+def _completed(source: Source, dates: list[int], again: Sequence[int]) -> Timeline | None:
+    """Add the time of day, if the dates repeat and other columns tell it."""
+    moments = _moments(source, dates, source.findings)
+    if moments is None:
+        return None
+    clock = moments.stamps.clock[moments.known]
+    if (clock % (DAY * MICROS)).any() or len(np.unique(clock)) == len(clock):
+        return Timeline(moments, dates, again)
+    taken = [*dates, source.chosen("value", source.options.value)]
+    clocks = source.columns(Kind.CLOCK, taken)
+    starts = [k for k in clocks if not names.END.occurs_in(source.table.names[k])] or clocks
+    hour = starts[0] if starts else source.named(names.HOUR, taken)
+    if hour is None:
+        return Timeline(moments, dates, again)
+    minute = None if starts else source.named(names.MINUTE, taken)
+    times = [hour] if minute is None else [hour, minute]
+    return Timeline(_with_times(source, moments, times), [*dates, *times], again)
+
+
+def _combined(source: Source, columns: list[int]) -> Timeline | None:
+    """Read a date and a time, in either order, or a year, month, day, hour and minute."""
+    kinds = source.table.kinds
+    columns = sorted(columns, key=lambda column: kinds[column] is not Kind.DATE)
+    count = 1 if _moments(source, columns[:1], Findings()) else 3
+    dates, times = columns[:count], columns[count:]
+    moments = _moments(source, dates, source.findings)
+    if moments is None or len(times) > 2:
+        raise UnreadableFile(
+            "The option `time` must name a timestamp, a date and a time, "
+            "or a year, month, day, hour and minute."
+        )
+    return Timeline(_with_times(source, moments, times) if times else moments, columns)
+
+
+def _moments(source: Source, columns: Sequence[int], findings: Findings) -> Moments | None:
+    table = source.table
+    cells = table.column(columns[0])
+    if table.kinds[columns[0]] is not Kind.NUMBER:
+        moments = parse_written_times(cells, source.options.dayfirst, findings)
+        return moments if moments.known.any() or table.kinds[columns[0]] is Kind.DATE else None
+    if len(columns) == 1:
+        return parse_counted_times(source.counts(cells))
+    years, *parts = (source.counts(table.column(column)) for column in columns)
+    ones = np.ones(len(table))
+    if names.DAY_OF_YEAR.names(table.names[columns[1]]):
+        days = np.where((parts[0] >= 1) & (parts[0] <= 366), parts[0] - 1, np.nan)
+        return Moments.from_seconds(seconds_of_dates(years, ones, ones) + days * DAY)
+    return Moments.from_seconds(seconds_of_dates(years, parts[0], [*parts, ones][1]))
+
+
+def _with_times(source: Source, moments: Moments, times: Sequence[int]) -> Moments:
+    table = source.table
+    cells = table.column(times[0])
+    if table.kinds[times[0]] is Kind.NUMBER:
+        name = quoted(table.label(times[0]))
+        seconds = seconds_of_day(source.counts(cells), name, source.findings)
+        if len(times) > 1:
+            minutes = source.counts(table.column(times[1]))
+            seconds += np.where((minutes >= 0) & (minutes < 60), minutes, np.nan) * MINUTE
+        return moments.plus(seconds)
+    # Some sheets put Excel's day zero before each time.
+    texts = pc.replace_substring_regex(cells.texts, "^1(899-12-3[01]|900-01-0[01])[ T]", "")
+    on_day_zero = Cells(pc.binary_join_element_wise("1970-01-01", texts, " "))
+    clock = parse_written_times(on_day_zero, None, Findings())
+    known = moments.known & clock.known & cells.matching(".")
+    return Moments(Stamps(moments.stamps.clock + clock.stamps.clock, clock.stamps.offsets), known)

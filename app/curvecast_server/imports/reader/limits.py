@@ -1,0 +1,33 @@
+"""How large a file may be. Each limit is checked before the memory for it is spent."""
+
+from dataclasses import dataclass
+
+from curvecast.series.spec import MAX_POINTS
+from curvecast_server.imports.reader.errors import FileTooLarge
+
+
+@dataclass(frozen=True)
+class Limit:
+    """At most `most` of `what`, and what to do past that."""
+
+    most: int
+    what: str
+    remedy: str = "split it, and import the parts one after another"
+
+    def check(self, amount: float) -> None:
+        if amount > self.most:
+            raise FileTooLarge(f"The file has more than {self.most:,} {self.what}; {self.remedy}.")
+
+
+BYTES = Limit(512 * 2**20, "bytes")
+UNPACKED_BYTES = Limit(512 * 2**20, "bytes once unpacked")
+ROWS = Limit(12_000_000, "rows")
+COLUMNS = Limit(25_000, "columns")
+CELLS = Limit(60_000_000, "cells", "remove the columns that you do not need, or split it")
+BOXED_CELLS = Limit(12_000_000, "cells or JSON values", "save it as CSV or Parquet, or split it")
+"""For workbooks and JSON, where each value is a Python object for a while."""
+JSON_DEPTH = Limit(32, "levels of nesting", "send a flat list of records")
+GRID_POINTS = Limit(MAX_POINTS, "grid points", "check the layout, or put the curves on one grid")
+CURVES = Limit(200_000, "curves")
+CURVE_VALUES = Limit(30_000_000, "grid points over all its curves")
+SPELLINGS = Limit(300_000, "different dates or times of day", "check the option `time`")

@@ -1,0 +1,56 @@
+"""The way in: bytes and options to readings or curves."""
+
+from curvecast_server.imports.reader import limits
+from curvecast_server.imports.reader.contents import Contents
+from curvecast_server.imports.reader.documents import read_document
+from curvecast_server.imports.reader.errors import UnreadableFile
+from curvecast_server.imports.reader.findings import Findings
+from curvecast_server.imports.reader.formats.decoding import to_utf8
+from curvecast_server.imports.reader.formats.delimited import split_text
+from curvecast_server.imports.reader.formats.json_table import table_in
+from curvecast_server.imports.reader.formats.json_text import looks_like_json, parse_json
+from curvecast_server.imports.reader.formats.parquet import PARQUET_MARK, read_parquet
+from curvecast_server.imports.reader.formats.ragged import find_table
+from curvecast_server.imports.reader.formats.unpacking import ZIP_MARK, unpack
+from curvecast_server.imports.reader.formats.workbook import XLS_MARK, read_sheet
+from curvecast_server.imports.reader.layouts.choice import read_layout
+from curvecast_server.imports.reader.layouts.source import Source
+from curvecast_server.imports.reader.options import ReadOptions
+from curvecast_server.imports.reader.table import Table
+
+
+def read_file(data: bytes, options: ReadOptions) -> tuple[Contents, Findings]:
+    """Read a file of any format and layout; its first bytes tell the format, and not its name.
+
+    Raises:
+        UnreadableFile, AmbiguousFile, FileTooLarge: each names the cause and what to do.
+
+    >>> contents, findings = read_file(b"when;flow\\n13.01.2024 08:00;1.250,5\\n", ReadOptions())
+    >>> contents.stamps.to_text(), contents.values.tolist(), findings.decimal
+    (['2024-01-13T08:00:00'], [1250.5], ',')
+    """
+    limits.BYTES.check(len(data))
+    findings = Findings()
+    found = _open(unpack(data, findings), options, findings)
+    if isinstance(found, Table):
+        found = read_layout(Source(found, options, findings).filtered())
+    return found, findings
+
+
+def _open(data: bytes, options: ReadOptions, findings: Findings) -> Table | Contents:
+    if data.startswith(PARQUET_MARK):
+        findings.format = "parquet"
+        table = read_parquet(data)
+        findings.rows_read = len(table)
+        return table
+    if data.startswith((ZIP_MARK, XLS_MARK)):
+        findings.format = "xlsx" if data.startswith(ZIP_MARK) else "xls"
+        return find_table(read_sheet(data, options.sheet, findings), options, findings)
+    data = to_utf8(data, options, findings)
+    if not data or data.isspace():
+        raise UnreadableFile("The file is empty.")
+    if looks_like_json(data):
+        findings.format = "json"
+        document = parse_json(data)
+        return read_document(document, findings) or table_in(document, options, findings)
+    return find_table(split_text(data, findings), options, findings)

@@ -1,0 +1,139 @@
+"""A table of text cells, whose columns are only unpacked when they are asked for."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from curvecast.arrays import Floats, Ints, Mask
+from curvecast_server.imports.reader.cells.kinds import Kind, usual_kind
+from curvecast_server.imports.reader.errors import AmbiguousFile, NotInFile, quoted
+from curvecast_server.imports.reader.names import comparable
+
+_SAMPLE_SIZE = 60
+
+
+@dataclass(frozen=True, eq=False)
+class Cells:
+    """Trimmed texts, never null, and the `numbers` that the format held as such (else NaN)."""
+
+    texts: pa.Array
+    numbers: Floats | None = None
+
+    @staticmethod
+    def join(parts: Sequence["Cells"]) -> "Cells":
+        texts = pa.concat_arrays([part.texts for part in parts])
+        if all(part.numbers is None for part in parts):
+            return Cells(texts)
+        numbers = [np.full(len(p), np.nan) if p.numbers is None else p.numbers for p in parts]
+        return Cells(texts, np.concatenate(numbers))
+
+    def __len__(self) -> int:
+        return len(self.texts)
+
+    def take(self, rows: Ints) -> "Cells":
+        return Cells(self.texts.take(rows), None if self.numbers is None else self.numbers[rows])
+
+    def text(self, row: int) -> str:
+        return str(self.texts[int(row)].as_py())
+
+    def matching(self, pattern: str) -> Mask:
+        return as_mask(pc.match_substring_regex(self.texts, pattern))
+
+    def encode(self) -> tuple[list[str], Ints]:
+        """Return the different texts, in order of appearance, and each cell's place among them."""
+        encoded = self.texts.dictionary_encode()
+        return encoded.dictionary.to_pylist(), encoded.indices.to_numpy().astype(np.int64)
+
+    def count_distinct(self) -> int:
+        return len(self.texts.unique())
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """`load(column, rows)` gives cells; `lines[row]` is the number that a user sees for a row."""
+
+    names: Sequence[str]
+    load: Callable[[int, Ints], Cells]
+    rows: Ints
+    lines: Ints
+    has_header: bool = True
+    timezone: str | None = None
+    _samples: dict[int, list[str]] = field(default_factory=dict, init=False)
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def column(self, index: int) -> Cells:
+        return self.load(index, self.rows)
+
+    def line(self, row: int) -> int:
+        return int(self.lines[self.rows[row]])
+
+    def keep(self, rows: Mask) -> "Table":
+        return self if rows.all() else replace(self, rows=self.rows[rows])
+
+    def sample(self, index: int) -> list[str]:
+        """Return some texts from all over a column."""
+        if index not in self._samples:
+            self._samples[index] = self.load(index, self._sample_rows).texts.to_pylist()
+        return self._samples[index]
+
+    @cached_property
+    def kinds(self) -> list[Kind]:
+        """What each column mostly holds."""
+        return [self._kind(index) for index in range(len(self.names))]
+
+    def label(self, index: int) -> str:
+        """Return what an option must say to mean this column."""
+        name = self.names[index]
+        return name if name and self.names.count(name) == 1 else str(index + 1)
+
+    def find(self, name: str, option: str) -> int:
+        """Return the column that an option means, by name or else by position."""
+        found = [index for index, known in enumerate(self.names) if known == name]
+        found = found or [
+            k for k, known in enumerate(self.names) if comparable(known) == comparable(name)
+        ]
+        if len(found) > 1:
+            positions = [str(index + 1) for index in found]
+            raise AmbiguousFile(f"Several columns are named {quoted(name)}.", option, positions)
+        if found:
+            return found[0]
+        if (
+            name.isascii()
+            and name.isdigit()
+            and len(name) < 7
+            and 1 <= int(name) <= len(self.names)
+        ):
+            return int(name) - 1
+        labels = [self.label(index) for index in range(min(len(self.names), 1000))]
+        raise NotInFile(f"The file has no column {quoted(name)}.", option, labels)
+
+    @cached_property
+    def _sample_rows(self) -> Ints:
+        if len(self) <= _SAMPLE_SIZE:
+            return self.rows
+        # Even steps could fall in with the rhythm of the data.
+        return self.rows[
+            np.sort(np.random.default_rng(0).choice(len(self), _SAMPLE_SIZE, replace=False))
+        ]
+
+    def _kind(self, index: int) -> Kind:
+        kind = usual_kind(self.sample(index))
+        if kind is Kind.EMPTY and len(self) > _SAMPLE_SIZE:
+            return usual_kind(self.column(index).texts.unique()[:_SAMPLE_SIZE].to_pylist())
+        return kind
+
+
+def as_mask(flags: pa.Array) -> Mask:
+    """Return Arrow's booleans as numpy's, with False for null."""
+    return np.array(flags.fill_null(False), dtype=bool)
+
+
+def trimmed(texts: pa.Array) -> pa.Array:
+    """Return texts with no space around them, and "" for null."""
+    return pc.utf8_trim_whitespace(texts.fill_null(""))

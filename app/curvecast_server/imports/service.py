@@ -1,0 +1,83 @@
+"""Importing a file into a collection, all or nothing."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import asdict
+
+from curvecast_server.collections.editing import Editor, edit
+from curvecast_server.collections.settings import CollectionSettings
+from curvecast_server.imports.curves import import_curves
+from curvecast_server.imports.outcome import Outcome
+from curvecast_server.imports.reader.contents import SeriesContents
+from curvecast_server.imports.reader.findings import Findings
+from curvecast_server.imports.reader.read import read_file
+from curvecast_server.imports.readings import import_readings
+from curvecast_server.imports.schemas import ImportQuery, ImportReport, checked
+from curvecast_server.storage import Store
+
+_LISTED_IDS = 100
+
+
+class _RollBack(Exception):
+    """Ends a dry run, which does all that an import does but commit."""
+
+
+def import_file(
+    store: Store,
+    name: str,
+    data: bytes,
+    query: ImportQuery,
+    on_stage: Callable[[str], object] = lambda stage: None,
+) -> ImportReport:
+    """Make the collection if it is new, merge the file into it, and report."""
+    named = query.settings()
+    on_stage("Reading the file")
+    contents, findings = read_file(data, query.read_options())
+    stated = checked(CollectionSettings, contents.settings, "In the file, ")
+    on_stage("Storing")
+    with suppress(_RollBack), edit(store, name, create=True) as editor:
+        is_empty = not (editor.writer.count_curves() or editor.writer.count_readings())
+        if is_empty:
+            editor.configure(stated.model_dump(exclude_unset=True))
+        editor.configure(named)
+        if isinstance(contents, SeriesContents):
+            outcome = import_readings(editor, contents, findings, is_empty=is_empty)
+        else:
+            outcome = import_curves(editor, contents, keep_grid="grid" in named)
+        if query.dry_run:
+            raise _RollBack
+    return _report(name, editor, findings, outcome, dry_run=query.dry_run)
+
+
+def _report(
+    name: str, editor: Editor, findings: Findings, outcome: Outcome, *, dry_run: bool
+) -> ImportReport:
+    settings = editor.settings
+    if len(outcome.left_out) > outcome.usable:
+        remedy = "A longer `step` may help" if settings.is_series else "Check the layout and grid"
+        findings.warn(
+            "mostly_left_out",
+            f"{len(outcome.left_out):,} curves have gaps too long to learn from, "
+            f"and {outcome.usable:,} do not. {remedy}.",
+        )
+    return ImportReport.model_validate(
+        vars(findings)
+        | asdict(outcome.changes)
+        | settings.model_dump(include={"period", "step", "timezone"})
+        | {
+            "collection": name,
+            "version": None if dry_run else editor.version,
+            "dry_run": dry_run,
+            "created": editor.writer.created,
+            "changed": editor.writer.changed,
+            "grid_points": 0 if settings.points is None else len(settings.points),
+            "rows_skipped": findings.skipped.total(),
+            "curves_read": outcome.usable + len(outcome.left_out) + bool(outcome.unfinished),
+            "curves_usable": outcome.usable,
+            "curves_left_out": len(outcome.left_out),
+            "left_out": outcome.left_out[:_LISTED_IDS],
+            "unfinished_period": outcome.unfinished,
+            "gaps_filled": outcome.filled_points,
+            "warnings": [asdict(caution) for caution in findings.warnings],
+        }
+    )
