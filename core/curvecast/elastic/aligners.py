@@ -41,7 +41,9 @@ def _reference(template: Floats, srsfs: Floats, penalties: Floats) -> Floats:
     times = np.linspace(0, 1, len(template))
     warps = np.empty(srsfs.shape)
     for row, (srsf, penalty) in enumerate(zip(srsfs, penalties, strict=True)):
+        # fdasrsf divides each SRSF by its length as a vector, which grows with the grid.
+        weight = penalty / (np.linalg.norm(template) * np.linalg.norm(srsf))
         warps[row] = optimum_reparam(
-            template, times, srsf, method="DP2", lam=penalty, penalty="l2psi", grid_dim=REACH
+            template, times, srsf, method="DP2", lam=weight, penalty="l2psi", grid_dim=REACH
         )
     return warps
