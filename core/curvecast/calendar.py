@@ -63,7 +63,7 @@ def period_numbers(starts: Dates, period: Period) -> Ints:
 def following(start: np.datetime64, period: Period) -> np.datetime64:
     """Return the first date of the period after the one that begins on `start`."""
     if period == "year":
-        return (start.astype("datetime64[Y]") + np.timedelta64(1, "Y")).astype("datetime64[D]")
+        return np.datetime64(start.astype("datetime64[Y]") + np.timedelta64(1, "Y"), "D")
     return start + np.timedelta64(int(_DAYS[period]), "D")
 
 

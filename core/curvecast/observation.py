@@ -61,6 +61,16 @@ class Window:
         starts = [0, *(np.flatnonzero(np.diff(self.slots) > 1) + 1).tolist()]
         return list(map(slice, starts, [*starts[1:], len(self.times)]))
 
+    @cached_property
+    def horizons(self) -> Floats:
+        """How far each unobserved point is from an observed time, as a share of the grid."""
+        return _gaps(self.grid[self.unobserved], self.times) / float(np.ptp(self.grid))
+
+    @cached_property
+    def ages(self) -> Floats:
+        """How far each observed time is from an unobserved point, as a share of the grid."""
+        return _gaps(self.times, self.grid[self.unobserved]) / float(np.ptp(self.grid))
+
     def cut(self, curves: Floats) -> Floats:
         """Return what (n, T) curves show through this window, as (n, m)."""
         return interpolate(curves, self.grid, self.times)
@@ -132,3 +142,10 @@ def _snap(grid: Floats, times: Floats) -> Floats:
             f"which runs from {grid[0]:g} to {grid[-1]:g}."
         )
     return snapped
+
+
+def _gaps(times: Floats, others: Floats) -> Floats:
+    fenced = np.concatenate([[-np.inf], others, [np.inf]])
+    after = np.searchsorted(fenced, times)
+    gaps: Floats = np.minimum(times - fenced[after - 1], fenced[after] - times)
+    return gaps

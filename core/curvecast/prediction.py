@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 from curvecast.arrays import Floats
 from curvecast.options import Coverage, Guarantee, Pattern
@@ -102,6 +102,10 @@ class Prediction:
     typicality: Typicality
     warnings: tuple[Notice, ...]
 
+    def to_dict(self) -> dict[str, Any]:
+        """Return the fields as nested dictionaries and lists. Arrays stay arrays."""
+        return {name: _plain(value) for name, value in vars(self).items() if value is not None}
+
 
 @dataclass(frozen=True, eq=False)
 class Registration:
@@ -114,3 +118,11 @@ class Registration:
 
     amplitude: Floats
     phase: Floats
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, tuple):
+        return [_plain(entry) for entry in value]
+    if hasattr(value, "__dataclass_fields__"):
+        return {name: _plain(entry) for name, entry in vars(value).items()}
+    return value

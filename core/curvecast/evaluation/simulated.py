@@ -54,4 +54,5 @@ def traffic(
     weekend = (4300 - 600 * (weekday == 6)) * peak(13.8 + 0.4 * shift, 3.9)
     level = 1 + 0.05 * demand - 0.06 * seasons(dates)[:, :1]
     mean = level * (280 + np.where(weekday < 5, working, weekend))
-    return np.maximum(np.round(mean + 1.6 * np.sqrt(mean) * draws[:, 5:]), 0)
+    counts: Floats = np.round(mean + 1.6 * np.sqrt(mean) * draws[:, 5:])
+    return np.maximum(counts, 0)

@@ -1,0 +1,1 @@
+"""Interval scores beside other tools, on real series."""

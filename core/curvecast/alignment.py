@@ -1,0 +1,78 @@
+"""A history's template, and curves registered to it, kept in the cache."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from curvecast.arrays import Arrays, Floats
+from curvecast.cache import ArrayCache, cache_key, digest
+from curvecast.conformal.split import template_size
+from curvecast.elastic.options import AlignmentOptions
+from curvecast.elastic.registration import fit_template, register
+from curvecast.errors import TooFewCurves
+from curvecast.history import History
+from curvecast.landmarks import find_landmarks
+from curvecast.options import Bounds
+from curvecast.prediction import Registration
+
+_MAX_TEMPLATE_CURVES = 400
+"""The Karcher mean of more curves is no different, and takes longer."""
+
+
+def clip(values: Floats, bounds: Bounds) -> Floats:
+    """Keep `values` within `bounds`."""
+    if bounds.min is not None:
+        values = np.maximum(values, bounds.min)
+    return values if bounds.max is None else np.minimum(values, bounds.max)
+
+
+@dataclass(frozen=True, eq=False)
+class Alignment:
+    """Amplitudes are clipped to `bounds` like their band, since smoothing can overshoot them."""
+
+    history: History
+    options: AlignmentOptions
+    bounds: Bounds
+    cache: ArrayCache
+
+    @property
+    def training_size(self) -> int:
+        return template_size(len(self.history))
+
+    @cached_property
+    def key(self) -> str:
+        """Names the history's registration."""
+        history = self.history
+        return cache_key("registration", history.grid, history.curves, self.options, self.bounds)
+
+    def template(self) -> Arrays:
+        """Return the template's `values`, its landmarks, and all that was learned with it."""
+        if len(self.history) == 0:
+            raise TooFewCurves("A template needs at least 1 curve, but the history has none.", 1, 0)
+
+        def fit() -> Arrays:
+            fitted = fit_template(self._training, self.history.grid, self.options)
+            return {**fitted, **find_landmarks(fitted["values"])}
+
+        return self.cache.get_or_compute(self._template_key, fit)
+
+    def register(self, curves: Floats) -> Registration:
+        """Split complete (n, T) curves into amplitude and phase."""
+        aligned = register(curves, self.history.grid, self.template(), self.options)
+        return Registration(clip(aligned.amplitude, self.bounds), aligned.phase)
+
+    def registered(self) -> Registration:
+        """Return the registration of the history itself."""
+        arrays = self.cache.get_or_compute(
+            self.key, lambda: vars(self.register(self.history.curves))
+        )
+        return Registration(arrays["amplitude"], arrays["phase"])
+
+    @property
+    def _training(self) -> Floats:
+        return self.history.curves[: min(self.training_size, _MAX_TEMPLATE_CURVES)]
+
+    @cached_property
+    def _template_key(self) -> str:
+        return cache_key("template", digest(self.history.grid, self._training), self.options)

@@ -1,0 +1,151 @@
+"""Exact conformal sets for any smoother that is linear in the responses.
+
+Let m be the response at which the new curve's residual vanishes, and z = y − m. Every calibration
+residual is then a line in z, so the set of plausible z needs no search over trial values.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from curvecast.arrays import Floats
+from curvecast.compiled import compiled
+from curvecast.conformal.ranks import conformal_rank
+
+
+@dataclass(frozen=True, eq=False)
+class Residuals:
+    """Calibration curve i has the residual `base[:, i] + coupling[:, i]·z`, the new curve z itself.
+
+    Attributes:
+        centre: (D,), m.
+        base: (D, n).
+        coupling: (D, n), or (1, n) if it is the same for every response; at most 1 in size.
+    """
+
+    centre: Floats
+    base: Floats
+    coupling: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Spread:
+    """How large each residual was expected to be, from the training part. Scores divide by it.
+
+    Attributes:
+        new: (D,), for the new curve.
+        calibration: (D, n), or (D, 1) if it is the same for every curve.
+        skew: (D,), how much farther residuals reach above zero than below it.
+    """
+
+    new: Floats
+    calibration: Floats
+    skew: Floats
+
+    @classmethod
+    def shared(cls, scale: Floats) -> "Spread":
+        """Expect the same (D,) `scale` of every curve, on both sides."""
+        return cls(scale, scale[:, None], np.ones(len(scale)))
+
+
+@dataclass(frozen=True, eq=False)
+class Edges:
+    """A (D,) point with (levels, D) edges, which are infinite where the set is unbounded."""
+
+    point: Floats
+    lower: Floats
+    upper: Floats
+
+    @property
+    def finite(self) -> bool:
+        return bool(np.isfinite(self.lower).all() and np.isfinite(self.upper).all())
+
+
+def pointwise(residuals: Residuals, spread: Spread, levels: Sequence[float]) -> Edges:
+    """Return the full-conformal interval of each response on its own.
+
+    The set of z whose score is at most curve i's is an interval round zero, so the conformal set
+    runs from the k-th largest lower end to the k-th smallest upper end.
+    """
+    count = residuals.base.shape[1]
+    ranks = np.array([conformal_rank(level, count) - 1 for level in levels])
+    ends = _ends(*_operands(residuals, spread), np.ascontiguousarray(spread.skew))
+    first = ranks.min()
+    ends.partition(first)
+    if len(ranks) > 1:
+        ends[..., first:].sort()
+    below, above = ends[..., ranks].transpose(0, 2, 1)
+    return Edges(residuals.centre, residuals.centre - below, residuals.centre + above)
+
+
+def simultaneous(residuals: Residuals, spread: Spread, levels: Sequence[float]) -> Edges:
+    """Return m ± ρσ, which holds the whole conformal set of the score maxₜ |r(t)|/σ(t)."""
+    reach = _kth_smallest(_sup_radii(*_operands(residuals, spread)), levels)[:, None] * spread.new
+    return Edges(residuals.centre, residuals.centre - reach, residuals.centre + reach)
+
+
+def euclidean_radius(residuals: Residuals, levels: Sequence[float]) -> Floats:
+    """Return for each level the ρ whose ball round m holds the conformal set of the score ‖r‖."""
+    room = 1 - np.abs(residuals.coupling).max(axis=0)
+    radii = np.full(len(room), np.inf)
+    np.divide(np.linalg.norm(residuals.base, axis=0), room, out=radii, where=room > 0)
+    return _kth_smallest(radii, levels)
+
+
+def _kth_smallest(scores: Floats, levels: Sequence[float]) -> Floats:
+    return np.sort(scores)[[conformal_rank(level, len(scores)) - 1 for level in levels]]
+
+
+def _operands(residuals: Residuals, spread: Spread) -> tuple[Floats, Floats, Floats, Floats]:
+    calibration = spread.calibration
+    if calibration.shape[1] == 1:
+        calibration = calibration.repeat(residuals.base.shape[1], axis=1)
+    contiguous = np.ascontiguousarray
+    return (
+        contiguous(residuals.base),
+        contiguous(residuals.coupling),
+        contiguous(calibration),
+        contiguous(spread.new),
+    )
+
+
+_MATRIX = "Array(float64, 2, 'C', readonly=True)"
+_VECTOR = "Array(float64, 1, 'C', readonly=True)"
+_OPERANDS = f"{_MATRIX}, {_MATRIX}, {_MATRIX}, {_VECTOR}"
+
+
+@compiled(f"float64[:, :, ::1]({_OPERANDS}, {_VECTOR})")
+def _ends(base: Floats, coupling: Floats, spread: Floats, new: Floats, skew: Floats) -> Floats:
+    """Return (2, D, n): how far below and above m the new score stays within each curve's."""
+    responses, count = base.shape
+    ends = np.empty((2, responses, count))
+    for t in range(responses):
+        slopes = coupling[t if len(coupling) > 1 else 0]
+        for side in range(2):
+            sign = 2.0 * side - 1.0
+            # Curve i's residual may lie on the same side of zero as z, or on the other.
+            across = skew[t] if side else 1.0 / skew[t]
+            own = new[t]
+            for i in range(count):
+                b, w = sign * base[t, i] * own, slopes[i] * own
+                same, other = spread[t, i] - w, spread[t, i] + w * across
+                ends[side, t, i] = max(
+                    b / same if same > 0 else np.inf,
+                    -b * across / other if other > 0 else np.inf,
+                )
+    return ends
+
+
+@compiled(f"float64[::1]({_OPERANDS})")
+def _sup_radii(base: Floats, coupling: Floats, spread: Floats, new: Floats) -> Floats:
+    """Return (n,): a bound on the new score, given that it is at most each curve's."""
+    responses, count = base.shape
+    radii = np.zeros(count)
+    for t in range(responses):
+        slopes = coupling[t if len(coupling) > 1 else 0]
+        own = new[t]
+        for i in range(count):
+            room = spread[t, i] - abs(slopes[i]) * own
+            radii[i] = max(radii[i], abs(base[t, i]) / room if room > 0 else np.inf)
+    return radii

@@ -1,0 +1,123 @@
+"""The paper's smoother: each curve is predicted by a kernel-weighted mean of the others."""
+
+import numpy as np
+from scipy.special import expit
+
+from curvecast.arrays import Arrays, Floats
+from curvecast.conformal.intervals import Residuals
+from curvecast.options import Kernel
+
+_MIN_NEIGHBORS = 3
+"""A bandwidth that leaves the typical curve fewer neighbours than this risks unbounded bands."""
+
+
+def weights(distances: Floats, kernel: Kernel, bandwidth: float) -> tuple[Floats, Floats]:
+    """Return (a, b) weights whose rows sum to one, and the (a,) logarithms of their kernel sums.
+
+    An infinite distance leaves a curve out. A row that the kernel cannot reach falls back to its
+    nearest curves, and has the logarithm −∞.
+    """
+    logs = _log_kernel(distances, kernel, bandwidth)
+    peak = logs.max(axis=1)
+    lonely = np.isneginf(peak)
+    logs -= np.where(lonely, 0, peak)[:, None]
+    # Smaller weights would be subnormal numbers, which add nothing and are slow to multiply.
+    raw = np.exp(logs, out=np.zeros_like(logs), where=logs > -300)
+    if lonely.any():
+        raw[lonely] = distances[lonely] == distances[lonely].min(axis=1, keepdims=True)
+    total = raw.sum(axis=1)
+    return raw / total[:, None], peak + np.log(total)
+
+
+def leave_one_out(distances: Floats, responses: Floats, kernel: Kernel, bandwidth: float) -> Floats:
+    """Return the (n, D) residuals of predicting each curve from the others."""
+    centred: Floats = responses - responses[0]
+    return centred - weights(_without_self(distances, 0), kernel, bandwidth)[0] @ centred
+
+
+def fit(
+    distances: Floats, responses: Floats, ranked_from: int, kernel: Kernel, bandwidth: float
+) -> Arrays:
+    """Prepare all that does not involve the new curve; the curves from `ranked_from` calibrate."""
+    # With one curve's values taken off, a response that never varies is reproduced exactly.
+    centred = responses - responses[0]
+    others = _without_self(distances[ranked_from:], ranked_from)
+    nearest = others.min(axis=1)
+    if len(responses) > 1:
+        shares, log_sums = weights(others, kernel, bandwidth)
+    else:
+        shares, log_sums = np.zeros((1, 1)), np.array([-np.inf])
+    return {
+        "bandwidth": np.array(bandwidth),
+        "offset": responses[0].copy(),
+        "responses": np.ascontiguousarray(centred.T),
+        "fitted": np.ascontiguousarray((shares @ centred).T),
+        "log_sums": log_sums,
+        "nearest": nearest,
+        "ties": (others == nearest[:, None]).sum(axis=1),
+    }
+
+
+def residuals(fitted: Arrays, distances: Floats, kernel: Kernel) -> Residuals:
+    """Let in the new curve, whose (n,) distances to the fitted curves are given."""
+    bandwidth, log_sums = float(fitted["bandwidth"]), fitted["log_sums"]
+    ranked = slice(len(distances) - len(log_sums), None)
+    centre = fitted["responses"] @ weights(distances[None], kernel, bandwidth)[0][0]
+    logs = _log_kernel(distances[ranked], kernel, bandwidth)
+    lonely = np.isneginf(logs) & np.isneginf(log_sums)
+    share = expit(logs - np.where(lonely, 0, log_sums))
+    if lonely.any():
+        tied = (distances[ranked] == fitted["nearest"]) / (fitted["ties"] + 1)
+        share = np.where(lonely, (distances[ranked] < fitted["nearest"]) + tied, share)
+    base = fitted["responses"][:, ranked] - (1 - share) * fitted["fitted"] - share * centre[:, None]
+    return Residuals(centre + fitted["offset"], base, -share[None])
+
+
+def tune(
+    distances: Floats, responses: Floats, kernel: Kernel, candidates: tuple[float, ...] | None
+) -> tuple[float, Floats]:
+    """Return the bandwidth with the least leave-one-out error, and its (n, D) residuals."""
+    others, centred = _without_self(distances, 0), responses - responses[0]
+    widest_first = (
+        candidates[::-1]
+        if candidates
+        else (distance_quantiles(distances, (0.5,))[0] * 4 * 0.65 ** np.arange(14)).tolist()
+    )
+    best: tuple[float, float, Floats] | None = None
+    for bandwidth in widest_first:
+        shares = weights(others, kernel, bandwidth)[0]
+        if best and not candidates and np.median((shares**2).sum(axis=1)) > 1 / _MIN_NEIGHBORS:
+            break
+        errors = centred - shares @ centred
+        error = float(np.abs(errors).mean())
+        if best is None or error < best[0] * (1 - 1e-9):
+            best = error, bandwidth, errors
+    assert best is not None
+    return best[1:]
+
+
+def default_bandwidth(distances: Floats, kernel: Kernel) -> float:
+    """Return an untuned bandwidth that is wide enough to give every curve neighbours."""
+    loneliest = float(_without_self(distances, 0).min(axis=1).max())
+    bandwidth = max(distance_quantiles(distances, (0.5,))[0] / 2, loneliest)
+    return bandwidth if kernel == "gaussian" else 2.5 * bandwidth
+
+
+def distance_quantiles(distances: Floats, fractions: tuple[float, ...]) -> tuple[float, ...]:
+    """Return lower quantiles of the positive distances; if there are none, any bandwidth serves."""
+    positive = distances[np.triu(distances, 1) > 0]
+    if not len(positive):
+        return (1.0,)
+    return tuple(np.unique(np.quantile(positive, fractions, method="lower")).tolist())
+
+
+def _without_self(distances: Floats, first: int) -> Floats:
+    others = distances.copy()
+    np.fill_diagonal(others[:, first:], np.inf)
+    return others
+
+
+def _log_kernel(distances: Floats, kernel: Kernel, bandwidth: float) -> Floats:
+    with np.errstate(over="ignore", divide="ignore"):
+        scaled = distances / bandwidth
+        return -0.5 * scaled**2 if kernel == "gaussian" else np.log1p(-np.minimum(scaled, 1))

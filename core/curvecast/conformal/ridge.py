@@ -1,0 +1,167 @@
+"""Kernel ridge regression, with studentised leave-one-out residuals as scores.
+
+With G = (K + Λ)⁻¹ the residuals are diag(G)^(−½)·G·Y, and the new curve enters G by a rank-one
+update. The forecast blends one such smoother for near horizons with another for far ones.
+"""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from curvecast.arrays import Arrays, Floats
+from curvecast.conformal.evidence import JITTER, Weights, weigh, with_noise
+from curvecast.conformal.features import Features, learn_scales, standardise
+from curvecast.conformal.intervals import Residuals
+from curvecast.conformal.question import Likeness, Target
+from curvecast.conformal.similarity import compare, noise_sources, weighted_sums
+from curvecast.conformal.whitening import whitener
+from curvecast.parallel import run_together
+
+_DEFAULT_NOISE = 0.1
+
+
+@dataclass(frozen=True, eq=False)
+class Blend:
+    """B smoothers fitted to n curves.
+
+    Attributes:
+        shares: (B, D), each smoother's part in each response.
+        kernel_weights, noise_weights: (B, J) and (B, L).
+        whiteners: (B, n, n).
+        innovations: (B, D, n), the whitened responses less `offset`.
+        excess: (B, n), the noise that was added to outliers among the tuning curves.
+        usual: (B, 1), the variance of a typical tuning curve's residual.
+    """
+
+    offset: Floats
+    shares: Floats
+    kernel_weights: Floats
+    noise_weights: Floats
+    whiteners: Floats
+    innovations: Floats
+    excess: Floats
+    usual: Floats
+
+    @classmethod
+    def fit(
+        cls, features: Features, kernels: Floats, responses: Floats, tuning: slice, target: Target
+    ) -> "Blend":
+        """Tune on the `tuning` curves, whose (J, k, k) `kernels` are given, and fit to all."""
+        offset = np.median(responses[tuning], axis=0)
+        centred, sources = responses - offset, noise_sources(features)
+        shares = _shares(target, responses.shape[1])
+        tuned: list[Weights] = run_together(
+            *(
+                partial(weigh, kernels, sources[:, tuning], centred[tuning][:, s > 0.4])
+                for s in shares
+            )
+        )
+        kernel_weights = np.array([weights.kernels for weights in tuned])
+        noise_weights = np.array([weights.noises for weights in tuned])
+        noise = noise_weights @ sources
+        excess = np.zeros(noise.shape)
+        excess[:, tuning] = noise[:, tuning] * [weights.distrust - 1 for weights in tuned]
+        matrices = weighted_sums(features, kernel_weights)
+
+        def whiten(matrix: Floats, variances: Floats) -> None:
+            matrix[:] = whitener(with_noise(matrix + 1, variances))
+
+        run_together(
+            *(partial(whiten, *pair) for pair in zip(matrices, noise + excess, strict=True))
+        )
+        innovations = centred.T @ matrices.transpose(0, 2, 1)
+        precisions = matrices.diagonal(axis1=1, axis2=2)[:, tuning] ** 2
+        usual = np.median(1 / precisions, axis=1, keepdims=True)
+        return cls(
+            offset, shares, kernel_weights, noise_weights, matrices, innovations, excess, usual
+        )
+
+    @classmethod
+    def load(cls, arrays: Arrays) -> "Blend":
+        return cls(*(arrays[name] for name in cls.__dataclass_fields__))
+
+    def admit(self, likeness: Likeness) -> tuple[Floats, Floats, Floats]:
+        """Return the new curve's (B, n) whitened kernels, (B, D) predictions and (B,) variances."""
+        links = np.matmul(
+            self.whiteners, (self.kernel_weights @ likeness.with_sample + 1)[..., None]
+        )
+        own = self.kernel_weights @ likeness.with_itself + 1
+        noise = self.noise_weights @ likeness.noises + JITTER * own
+        variances = np.maximum(own - (links**2).sum(axis=(1, 2)), 0) + noise
+        return links[..., 0], (self.innovations @ links)[..., 0], variances
+
+    def leave_one_out(self, count: int) -> tuple[Floats, Floats]:
+        """Return plain and studentised (count, D) residuals among the first curves alone."""
+        whiteners = self.whiteners[:, :count, :count]
+        precisions = (whiteners**2).sum(axis=1)
+        errors = self.innovations[..., :count] @ whiteners / precisions[:, None]
+        return self.mix(errors, 1 / precisions, slice(count))
+
+    def mix(self, errors: Floats, variances: Floats, rows: slice) -> tuple[Floats, Floats]:
+        """Blend (B, D, k) residuals as they are, and over the (B, k) sizes expected of them."""
+        expected = np.maximum(variances - self.excess[:, rows], 1e-3 * variances)
+        gains = self.gains(expected)
+        plain = np.einsum("bd,bdk->kd", self.shares, errors)
+        return plain, np.einsum("bd,bdk,bk->kd", self.shares, errors, gains)
+
+    def gains(self, variances: Floats) -> Floats:
+        """Return what studentises (B, k) residuals, such that the smoothers stay comparable."""
+        return np.sqrt(self.usual / variances)
+
+
+def calibrate(blend: Blend, ranked_from: int) -> Arrays:
+    """Return what the calibration curves' residuals need: their part of G·Y, and of diag(G)."""
+    whiteners = blend.whiteners[:, ranked_from:, ranked_from:]
+    return {
+        "duals": blend.innovations[..., ranked_from:] @ whiteners,
+        "precisions": (whiteners**2).sum(axis=1),
+    }
+
+
+def residuals(fitted: Arrays, likeness: Likeness) -> Residuals:
+    """Let in the new curve."""
+    blend = Blend.load(fitted)
+    links, predictions, variances = blend.admit(likeness)
+    ranked = slice(links.shape[1] - fitted["precisions"].shape[1], None)
+    pulls = (links[:, None, ranked] @ blend.whiteners[:, ranked, ranked])[:, 0]
+    slopes = -pulls / variances[:, None]
+    precisions = fitted["precisions"] - pulls * slopes
+    own = blend.shares * blend.gains(variances[:, None])
+    total = own.sum(axis=0)
+    centre = (own * predictions).sum(axis=0) / total
+    shares, gains = blend.shares / total, blend.gains(1 / precisions) / precisions
+    base = np.einsum("bd,bdn,bn->dn", shares, fitted["duals"], gains)
+    base += (shares * (centre - predictions)).T @ (gains * slopes)
+    return Residuals(centre + blend.offset, base, shares.T @ (gains * slopes))
+
+
+def untuned_residuals(raw: Features, responses: Floats, ranked_from: int) -> Residuals:
+    """Smooth with fixed weights and a free intercept. The last row of `raw` is the new curve.
+
+    Nothing is learned from responses, and the features are standardised over all the curves
+    alike, the new one among them, so that no training part is needed.
+    """
+    features = standardise(raw, learn_scales(raw, slice(None)))
+    features["=novelty"] = np.ones((len(responses) + 1, 1))
+    kernels = len(compare(*[{name: block[:1] for name, block in features.items()}] * 2).values)
+    covariance = weighted_sums(features, np.full((1, kernels), 1 / kernels))[0]
+    factor = whitener(with_noise(covariance, np.array(_DEFAULT_NOISE)))
+    inverse = factor.T @ factor
+    sums = inverse.sum(axis=1)
+    inverse -= np.outer(sums, sums / sums.sum())
+    rows = (inverse / np.sqrt(inverse.diagonal())[:, None])[ranked_from:]
+    rows /= rows[-1, -1]
+    known = (responses - responses[0]).T @ rows[:, :-1].T
+    centre, coupling = -known[:, -1], rows[None, :-1, -1]
+    return Residuals(centre + responses[0], known[:, :-1] + centre[:, None] * coupling, coupling)
+
+
+def _shares(target: Target, count: int) -> Floats:
+    """Pass from the near smoother to the far one, evenly in the logarithm of the horizon."""
+    horizons = target.horizons
+    if horizons is None or not horizons.max() > 3 * horizons.min():
+        return np.ones((1, count))
+    logs = np.log(horizons + 0.02)
+    far = (logs - logs.min()) / np.ptp(logs)
+    return np.array([1 - far, far])

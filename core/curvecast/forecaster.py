@@ -1,0 +1,249 @@
+"""Fit a history once, predict many times."""
+
+from collections.abc import Iterable
+from datetime import date
+from numbers import Integral
+from typing import Literal, Self, get_args
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from curvecast.alignment import Alignment, clip
+from curvecast.arrays import Dates, Floats
+from curvecast.bands import Bands
+from curvecast.cache import ArrayCache, MemoryCache
+from curvecast.calendar import Calendar, as_dates, following
+from curvecast.conformal.question import Question
+from curvecast.conformal.ranks import calibration_needed, check_levels
+from curvecast.conformal.rules import follows_paper
+from curvecast.conformal.split import needed_with_template
+from curvecast.conformal.typicality import typicality
+from curvecast.covariates import Covariates, encode
+from curvecast.curves import check_curves, check_grid
+from curvecast.elastic.options import AlignmentOptions
+from curvecast.errors import InvalidOption, NotFitted, TooFewCurves
+from curvecast.history import History
+from curvecast.landmarks import read_landmarks
+from curvecast.observation import observe
+from curvecast.options import BandName, Bounds, Coverage, Method, check_choice
+from curvecast.prediction import Notice, Prediction, Registration, Typicality
+
+_DEFAULT_METHOD = Method()
+
+
+class Forecaster:
+    """Conformal bands for the values, amplitude and phase of a partly observed curve.
+
+    Args:
+        smoothing: before alignment: `auto`, `none`, or a basis such as `fourier:15`, `spline:20`.
+        penalty: on warping; 0 aligns freely.
+        aligner: `native`, or `fdasrsf`, the slower reference.
+        seed: picks the split into training and calibration parts.
+        bounds: for the value bands; `auto` is a minimum of 0 while no value is negative.
+        cache: where fitted state is kept; by default, up to 256 MiB in this object.
+
+    >>> from curvecast.evaluation.simulated import two_peaks
+    >>> *history, today = two_peaks(101)
+    >>> prediction = Forecaster().fit(history).predict(today[:40], levels=[0.9])
+    >>> prediction.pattern, prediction.forecast.guarantee
+    ('interval', 'finite_sample')
+    >>> [landmark.kind for landmark in prediction.landmarks]
+    ['peak', 'trough', 'peak']
+    """
+
+    def __init__(
+        self,
+        *,
+        smoothing: str = "auto",
+        penalty: float = 0.0,
+        aligner: Literal["native", "fdasrsf"] = "native",
+        seed: int = 0,
+        bounds: Bounds | Literal["auto"] = "auto",
+        cache: ArrayCache | None = None,
+    ) -> None:
+        if not isinstance(seed, Integral):
+            raise InvalidOption(f"seed is {seed!r}; use a whole number.")
+        if not isinstance(bounds, Bounds) and bounds != "auto":
+            raise InvalidOption(f"bounds is {bounds!r}; use 'auto' or Bounds(min, max).")
+        self._options: AlignmentOptions = AlignmentOptions(
+            smoothing=smoothing, penalty=penalty, aligner=aligner
+        )
+        self._seed: int = int(seed)
+        self._bounds: Bounds | Literal["auto"] = bounds
+        self._cache: ArrayCache = MemoryCache() if cache is None else cache
+        self._alignments: dict[str | None, Alignment] = {}
+
+    def fit(
+        self,
+        curves: ArrayLike,
+        grid: ArrayLike | None = None,
+        *,
+        ids: Iterable[str] | None = None,
+        groups: Iterable[str | None] | None = None,
+        covariates: Iterable[Covariates | None] | None = None,
+        calendar: Calendar | None = None,
+    ) -> Self:
+        """Take a history. The work is done by the first prediction that needs it, and kept.
+
+        Args:
+            curves: (n, T), with no gaps.
+            grid: (T,), increasing; by default even steps over [0, 1].
+            ids: a name for each curve, which the split follows. The order never matters to it.
+            groups: a label for each curve. Days without any are `weekday` or `weekend`.
+            covariates: for each curve, numbers or labels by name that are known in advance.
+            calendar: the curves' dates, if they are a series.
+        """
+        points = None if grid is None else check_grid(grid)
+        matrix = check_curves(curves, None if points is None else len(points))
+        history = History.of(
+            np.linspace(0, 1, matrix.shape[1]) if points is None else points,
+            matrix,
+            ids=ids,
+            groups=groups,
+            covariates=covariates,
+            calendar=calendar,
+            seed=self._seed,
+        )
+        bounds = self._bounds
+        if not isinstance(bounds, Bounds):
+            bounds = Bounds() if (matrix < 0).any() else Bounds(min=0.0)
+        self._alignments = {None: Alignment(history, self._options, bounds, self._cache)}
+        return self
+
+    def predict(
+        self,
+        values: ArrayLike,
+        times: ArrayLike | None = None,
+        *,
+        levels: float | Iterable[float] = (0.9,),
+        bands: Iterable[BandName] | None = None,
+        coverage: Coverage = "pointwise",
+        group: str | None = None,
+        covariates: Covariates | None = None,
+        start: date | np.datetime64 | str | None = None,
+        adaptive: bool | None = None,
+        method: Method | None = None,
+    ) -> Prediction:
+        """Predict the rest of a partly observed curve.
+
+        Args:
+            values: from the grid's start, or at `times`. NaN, None and the tail are unobserved.
+            times: in grid units, on or off the grid.
+            levels: the probabilities with which the bands are to cover.
+            bands: by default all that the history is large enough for.
+            coverage: of the forecast and amplitude; the phase band is always simultaneous.
+            group: learn from this group alone, with its own template and guarantee.
+            covariates: the new curve's. Only the names given here are used.
+            start: in a series, the new period's first date; by default it follows the history.
+            adaptive: correct the forecast for drift. On for a series, unless `method` asks for
+                the paper's samples. Without a calendar, the curves' order is taken as time.
+            method: the smoother and its options.
+
+        Raises:
+            TooFewCurves: if a band that was named, or every band, has no finite valid form.
+        """
+        alignment = self._alignment(group)
+        history, method = alignment.history, method or _DEFAULT_METHOD
+        if not isinstance(method, Method):
+            raise InvalidOption("method must be a curvecast.Method, such as Method(bandwidth=0.1).")
+        check_choice("coverage", coverage, Coverage)
+        levels = check_levels(levels)
+        observation = observe(history.grid, values, times)
+        notices: list[Notice] = []
+        wanted = _possible_bands(bands, max(levels), len(history), group, notices)
+        known = encode(covariates, history.covariates)
+        if known and method.smoother == "neighborhood":
+            message = "The neighborhood smoother does not use covariates; ridge and auto do."
+            notices.append(Notice("covariates_unused", message))
+        question = Question(history, observation, known, self._start(start), method, self._cache)
+        maker = Bands(question, alignment, levels, coverage, notices)
+        forecast = amplitude = phase = None
+        if "forecast" in wanted:
+            if adaptive is None:
+                adaptive = history.calendar is not None and not follows_paper(method)
+            unbounded = self._bounds == "auto" and (observation.values < 0).any()
+            forecast = maker.forecast(Bounds() if unbounded else alignment.bounds, adapt=adaptive)
+        if "amplitude" in wanted:
+            amplitude = maker.amplitude()
+        if "phase" in wanted:
+            phase = maker.phase()
+        p_value, unusual = typicality(question)
+        if unusual:
+            message = (
+                f"The observed part is unlike the history (p = {p_value:.2g}), "
+                "so the bands may cover less often than their level."
+            )
+            notices.append(Notice("atypical_observation", message))
+        return Prediction(
+            grid=history.grid.copy(),
+            observed=observation.on_grid(),
+            pattern=observation.window.pattern,
+            forecast=forecast,
+            amplitude=amplitude,
+            phase=phase,
+            landmarks=read_landmarks(alignment.template(), history.grid, amplitude, phase)
+            if amplitude and phase
+            else (),
+            typicality=Typicality(p_value),
+            warnings=tuple(notices),
+        )
+
+    def template(self, group: str | None = None) -> Floats:
+        """Return the (T,) Karcher mean of the training part, which curves are aligned to."""
+        alignment = self._alignment(group)
+        return clip(alignment.template()["values"], alignment.bounds).copy()
+
+    def register(self, curves: ArrayLike, group: str | None = None) -> Registration:
+        """Split complete (n, T) curves into what the amplitude and phase bands predict."""
+        alignment = self._alignment(group)
+        return alignment.register(check_curves(curves, len(alignment.history.grid)))
+
+    def _alignment(self, group: str | None) -> Alignment:
+        alignments = self._alignments
+        if not alignments:
+            raise NotFitted("Call fit(curves) first.")
+        if group not in alignments:
+            whole = alignments[None]
+            history = whole.history.group(group)
+            alignments[group] = Alignment(history, whole.options, whole.bounds, whole.cache)
+        return alignments[group]
+
+    def _start(self, start: date | np.datetime64 | str | None) -> Dates | None:
+        calendar = self._alignment(None).history.calendar
+        if calendar is None:
+            if start is not None:
+                raise InvalidOption("start needs a series; pass a calendar to fit.")
+            return None
+        if start is None:
+            start = following(calendar.starts.max(), calendar.period)
+        return as_dates([start], "start")
+
+
+def _possible_bands(
+    named: Iterable[BandName] | None,
+    level: float,
+    count: int,
+    group: str | None,
+    notices: list[Notice],
+) -> list[BandName]:
+    """Return the bands to make. One that is impossible is refused if named, else left out."""
+    wanted: list[BandName] = list(get_args(BandName) if named is None else named)
+    if not wanted or isinstance(named, str):
+        raise InvalidOption("bands must list at least one of forecast, amplitude and phase.")
+    for name in wanted:
+        check_choice("An entry of bands", name, BandName)
+    possible = []
+    for name in wanted:
+        needed = calibration_needed(level) if name == "forecast" else needed_with_template(level)
+        if count >= needed:
+            possible.append(name)
+            continue
+        holder = "the history" if group is None else f"group {group!r}"
+        message = (
+            f"The {name} band at level {level} needs {needed} curves, but {holder} has {count}; "
+            f"add {needed - count} more or ask for a lower level."
+        )
+        if named is not None or name == "forecast":
+            raise TooFewCurves(message, needed, count)
+        notices.append(Notice("too_few_curves", message))
+    return possible

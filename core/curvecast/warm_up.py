@@ -1,0 +1,14 @@
+"""Paying for compilation and imports before the first real prediction."""
+
+from curvecast.calendar import Calendar
+from curvecast.evaluation.simulated import traffic
+from curvecast.forecaster import Forecaster
+from curvecast.options import Method
+
+
+def warm_up() -> None:
+    """Load, or compile and keep on disk, every kernel that a prediction can use."""
+    *history, today = traffic(13, 12)
+    starts = [f"2024-01-{day:02}" for day in range(1, 13)]
+    model = Forecaster().fit(history, calendar=Calendar(period="day", starts=starts, holidays="US"))
+    model.predict(today[:5], method=Method(distance="amplitude"))
