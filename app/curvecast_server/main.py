@@ -7,6 +7,7 @@ from typing import Any
 from fastapi import FastAPI
 
 from curvecast.parallel import limit_blas
+from curvecast.warm_up import warm_up
 from curvecast_server import __version__
 from curvecast_server.collections import routes as collections
 from curvecast_server.health import routes as health
@@ -31,6 +32,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[dict[str, Any]]:
         limit_blas()
+        warm_up()
         with open_runtime(chosen) as runtime:
             yield {"runtime": runtime}
 

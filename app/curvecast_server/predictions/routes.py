@@ -97,7 +97,7 @@ def _write_forecast(runtime: Runtime, contents: Contents, query: ForecastQuery) 
 
 def _tag(contents: Contents, question: PredictionRequest | ForecastQuery) -> str:
     """Digest all that an answer depends on, so that every replica gives it the same tag."""
-    return cache_key("answer", __version__, contents.revision, question.model_dump_json())
+    return cache_key("answer", __version__, contents.revision, question)
 
 
 def _remembered(runtime: Runtime, tag: str, write: Callable[[], bytes]) -> bytes:

@@ -1,7 +1,7 @@
 """Every error as an RFC 9457 problem, with a stable `code` and a `detail` that names its cause."""
 
 from collections.abc import Mapping, Sequence
-from http import HTTPStatus
+from http import HTTPMethod, HTTPStatus
 from typing import Any
 
 from fastapi import FastAPI, Request, Response
@@ -9,6 +9,7 @@ from fastapi.exceptions import RequestValidationError
 from pydantic import BaseModel, ConfigDict, Field
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
+from starlette.routing import Match
 
 from curvecast.curves import MAX_MAGNITUDE
 from curvecast.errors import CurvecastError
@@ -91,7 +92,18 @@ async def _http_error(request: Request, error: HTTPException) -> Response:
     code, detail = HTTPStatus(error.status_code).name.lower(), str(error.detail)
     if error.status_code in (404, 405):
         detail = f"There is no route {request.method} {request.scope['path'][:200]}; see /docs."
-    return problem(error.status_code, code, detail, error.headers)
+    headers = {"Allow": _allowed(request)} if error.status_code == 405 else error.headers
+    return problem(error.status_code, code, detail, headers)
+
+
+def _allowed(request: Request) -> str:
+    # Starlette names only the methods of the first route that has this path.
+    scope = {name: request.scope.get(name, "") for name in ("type", "path", "root_path")}
+    return ", ".join(
+        method
+        for method in HTTPMethod
+        if any(r.matches(scope | {"method": method})[0] is Match.FULL for r in request.app.routes)
+    )
 
 
 async def _disconnected(_: Request, __: ClientDisconnect) -> Response:
