@@ -28,9 +28,11 @@ def test_redis_spares_a_second_replica_the_fit_and_changes_no_answer(
     first, second, third = (start_replica(redis_url=redis_server.url) for _ in range(3))
     create(first)
     expected = ok(predict(first, method={"distance": "amplitude"}))
-    assert {key.partition(":")[0] for key in computed} >= {"template", "registration", "distances"}
+    heavy = {"template", "registration", "distances"}
+    assert {key.partition(":")[0] for key in computed} >= heavy
     computed.clear()
-    assert (ok(predict(second, method={"distance": "amplitude"})), computed) == (expected, [])
+    assert ok(predict(second, method={"distance": "amplitude"})) == expected
+    assert not {key.partition(":")[0] for key in computed} & heavy
     redis_server.kill()
     assert ok(predict(third, method={"distance": "amplitude"})) == expected
     assert ok(third.get("/health/ready"))["status"] == "degraded"

@@ -6,6 +6,9 @@ from curvecast.arrays import Arrays
 from curvecast.cache import MemoryCache
 from curvecast_server.cache.shared import RedisCache
 
+# These are cheap to compute, or large and of use for one period only.
+_LOCAL_KINDS = ("features:", "typicality:", "replay:")
+
 
 class LayeredCache:
     """An `ArrayCache` of two layers.
@@ -21,7 +24,7 @@ class LayeredCache:
     def get_or_compute(self, key: str, compute: Callable[[], Arrays]) -> Arrays:
         """Return the arrays under `key` from the nearest layer that has them."""
         shared = self.shared
-        if shared is None:
+        if shared is None or key.startswith(_LOCAL_KINDS):
             return self.memory.get_or_compute(key, compute)
         return self.memory.get_or_compute(key, lambda: shared.get_or_compute(key, compute))
 

@@ -11,13 +11,13 @@ from curvecast_server.errors import BodyTooLarge, MalformedJson, UnsupportedMedi
 MAX_CONTAINERS = 400_000
 
 
-class JsonRequest(Request):
-    """A request whose body is already read and parsed, for FastAPI to validate."""
+class ParsedRequest(Request):
+    """A request whose body is already read and parsed, for FastAPI to go on with."""
 
-    def __init__(self, request: Request, body: bytes) -> None:
+    def __init__(self, request: Request, body: bytes, parsed: Any) -> None:
         super().__init__(request.scope, request.receive)
         self._raw = body
-        self._parsed = _parse(body)
+        self._parsed = parsed
 
     async def body(self) -> bytes:
         return self._raw
@@ -26,7 +26,7 @@ class JsonRequest(Request):
         return self._parsed
 
 
-async def read_json(request: Request, max_bytes: int) -> JsonRequest:
+async def read_json(request: Request, max_bytes: int) -> bytes:
     """Read the body, stopping at the limit whether or not its length was declared."""
     media_type = request.headers.get("content-type", "").partition(";")[0].strip().lower()
     if not (media_type.startswith("application/") and media_type.endswith(("/json", "+json"))):
@@ -38,7 +38,7 @@ async def read_json(request: Request, max_bytes: int) -> JsonRequest:
         size += len(part)
         _check_size(size, max_bytes)
         parts.append(part)
-    return JsonRequest(request, b"".join(parts))
+    return b"".join(parts)
 
 
 def _check_size(size: int, max_bytes: int) -> None:
@@ -48,7 +48,8 @@ def _check_size(size: int, max_bytes: int) -> None:
         )
 
 
-def _parse(body: bytes) -> Any:
+def parse_json(body: bytes) -> Any:
+    """Return the body as Python values, which are still to be validated."""
     # An empty list takes two bytes to send and thirty times as many to hold.
     if len(body) > MAX_CONTAINERS and body.count(b"[") + body.count(b"{") > MAX_CONTAINERS:
         raise BodyTooLarge(

@@ -7,6 +7,7 @@ from typing import Annotated, Any, TypeVar
 
 from fastapi import APIRouter, Depends, Path, Request, Response
 from fastapi.dependencies.utils import get_flat_params
+from fastapi.exceptions import RequestValidationError
 from fastapi.params import Cookie, Header
 from fastapi.params import Path as PathParameter
 from fastapi.routing import APIRoute
@@ -15,9 +16,11 @@ from curvecast_server.errors import InvalidRequest
 from curvecast_server.fields import NAME_PATTERN
 from curvecast_server.lanes import LaneName
 from curvecast_server.runtime import Runtime
-from curvecast_server.web.bodies import read_json
+from curvecast_server.web.bodies import ParsedRequest, parse_json, read_json
 
 _Result = TypeVar("_Result")
+
+_LARGE_BODY_BYTES = 128 << 10
 
 
 async def _runtime(request: Request) -> Runtime:
@@ -45,10 +48,27 @@ class StrictRoute(APIRoute):
             if request.scope["query_string"]:
                 _refuse_unknown(request, known)
             if self.body_field is not None:
-                request = await read_json(request, request.state.runtime.settings.max_json_mb << 20)
+                request = await self._parsed(request)
             return await handle(request)
 
         return handle_strictly
+
+    async def _parsed(self, request: Request) -> Request:
+        runtime: Runtime = request.state.runtime
+        body = await read_json(request, runtime.settings.max_json_mb << 20)
+        if len(body) < _LARGE_BODY_BYTES:
+            return ParsedRequest(request, body, parse_json(body))
+        # FastAPI validates on the event loop, but takes a model that is already made as it is.
+        name = request.path_params.get("name", "")
+        model = await runtime.lanes["read"].run(name, lambda: self._validated(body))
+        return ParsedRequest(request, body, model)
+
+    def _validated(self, body: bytes) -> Any:
+        assert self.body_field is not None
+        model, faults = self.body_field.validate(parse_json(body), loc=("body",))
+        if faults:
+            raise RequestValidationError(faults)
+        return model
 
 
 def make_router(prefix: str, tag: str) -> APIRouter:

@@ -49,6 +49,14 @@ def test_a_large_body_is_refused_with_or_without_a_declared_length(start_replica
     ok(client.post("/v1/collections", content=spaces + b'{"name": "c"}', headers=JSON))
 
 
+def test_a_large_body_is_validated_as_a_small_one_is(client):
+    body = {"name": "c", "curves": [{"values": [0.25] * 100} for _ in range(500)]}
+    assert ok(client.post("/v1/collections", json=body))["curve_count"] == 500
+    body["curves"][499]["values"][7] = "x"
+    response = client.post("/v1/collections", json=body)
+    refused(response, 422, "invalid_request", "curves[499].values[7] must be a number")
+
+
 def test_query_parameters_are_refused_by_name(client):
     create(client)
     refused(client.get(f"{C}/curves?limt=1"), 422, "invalid_request", "'limt'", "use limit")
