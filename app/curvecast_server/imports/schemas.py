@@ -105,7 +105,8 @@ class ImportReport(BaseModel):
     rows_merged: int = Field(description="Repeats of another row.")
     rows_skipped: int
     skipped: dict[str, int] = Field(
-        description="By reason: `empty_row`, `filtered_out`, `no_time`, `no_value`, `not_a_number`."
+        description="By reason: `empty_row`, `total_row`, `filtered_out`, `no_time`, `no_value`, "
+        "`not_a_number`."
     )
     added: int = Field(description="This and the next two count readings, or else curves.")
     replaced: int

@@ -37,6 +37,10 @@ class Vocabulary:
         """Whether the name holds one of the words."""
         return self.names(name) or not self._words.isdisjoint(words(name))
 
+    def found_in(self, name: str) -> frozenset[str]:
+        """Return those of the words that the name holds, in brackets too."""
+        return self._words.intersection(words(re.sub(r"[(\[]", " ", name)))
+
 
 TIME = Vocabulary(
     "time date datetime timestamp ts ds dt t epoch unix unixtime utc day month period when "
@@ -55,6 +59,8 @@ HOUR = Vocabulary(
     "period settlementperiod interval stunde uhrzeit zeit heure hora ora uur"
 )
 MINUTE = Vocabulary("minute minutes min mi mn mm minuto")
+CALENDAR = Vocabulary("year quarter month week day weekday dayofweek dow hour minute wochentag")
+CLOCK_NAME = Vocabulary("utc gmt local")
 END = Vocabulary("end ending to until stop bis ende fin hasta tot")
 VALUE = Vocabulary("value values val wert valeur valor valore waarde")
 CURVE = Vocabulary("id uniqueid curve curveid subject subjectid sample sampleid itemid name")
@@ -62,6 +68,9 @@ SENSOR = Vocabulary(
     "id uniqueid itemid sensor sensorid sensorname station stationid stationsid stationname site "
     "siteid sitename detector detectorid device deviceid meter meterid location locationid "
     "entityid series seriesid lane direction channel variable parameter element metric"
+)
+TOTAL = Vocabulary(
+    "total totals grandtotal sum average avg mean summe gesamt mittelwert totale totaal moyenne"
 )
 GROUP = Vocabulary("group class label")
 ROW_NUMBER = Vocabulary("index idx row no nr record instant unnamed0 indexlevel0 rownames")

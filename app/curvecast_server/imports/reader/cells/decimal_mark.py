@@ -69,7 +69,12 @@ def _settle(cells: Cells, marked: Cells, table: Table, findings: Findings) -> De
     expected = usual.get(findings.delimiter, ".")
     if mark == expected and not (hundreds and mark == ","):
         return mark
-    if findings.delimiter == "," and hundreds:
+    if findings.delimiter == ",":
+        findings.warn(
+            "thousands_mark_assumed",
+            f"In numbers such as {quoted(example)} the comma was read as a thousands mark, as is "
+            "usual in comma-separated text; if it is a decimal mark, pass `decimal=,`.",
+        )
         return "."
     raise refusal
 

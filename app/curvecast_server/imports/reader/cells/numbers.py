@@ -13,7 +13,7 @@ from curvecast_server.imports.reader.options import DecimalMark
 from curvecast_server.imports.reader.table import Cells, as_mask
 
 _PLAIN = r"^[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?$"
-_SPACES = r" '’\x{a0}\x{202f}\x{2009}"
+_SPACES = " '’"
 _UNIT = r"^[-+(]?(?P<before>[$€£¥]?)[^\pL%‰°$€£¥]*(?:[eE][-+]?[0-9]+)?(?P<after>.*)$"
 _REWRITES = (
     (r"""^="(.*)"$|^'(.*)$""", r"\1\2"),
@@ -83,11 +83,11 @@ def _convert(cells: Cells, mark: DecimalMark) -> Floats:
 
 
 def _without_decoration(cells: Cells) -> Cells:
-    """Undo how spreadsheets and accounts write signs, and drop a unit that most cells share."""
+    """Make digits, spaces and signs plain, and drop a unit that most cells share."""
     odd = ~cells.matching(r"^[-+]?[0-9.,]*$")
     if not odd.any():
         return cells
-    texts = cells.texts.filter(odd)
+    texts = pc.utf8_normalize(cells.texts.filter(odd), "NFKC")
     parts = pc.extract_regex(texts, _UNIT)
     for unit in (parts.field("before"), parts.field("after")):
         counts = unit.value_counts()

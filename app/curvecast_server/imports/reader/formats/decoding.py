@@ -41,7 +41,11 @@ def to_utf8(data: bytes, options: ReadOptions, findings: Findings) -> bytes:
     if encoding is None and re.search(rb"[\x00-\x08]", data[:_HEAD].rstrip(b"\x00")):
         raise UnreadableFile("The file is not CSV or other text, xlsx, xls, JSON or Parquet.")
     if encoding is None and not _is_utf8(data):
-        encoding = _code_page(data, options, findings)
+        if _is_mostly_utf8(data):
+            findings.warn("stray_bytes", "Some bytes are not UTF-8, and were read as U+FFFD.")
+            data = data.decode(errors="replace").encode()
+        else:
+            encoding = _code_page(data, options, findings)
     findings.encoding = encoding or "utf-8"
     if encoding is not None:
         try:
@@ -49,7 +53,7 @@ def to_utf8(data: bytes, options: ReadOptions, findings: Findings) -> bytes:
         except (LookupError, ValueError) as error:
             cause = f"The file cannot be read as {quoted(encoding)} ({error})."
             raise AmbiguousFile(cause, "encoding", ["utf-8", "utf-16", *_CODE_PAGES]) from error
-        limits.UNPACKED_BYTES.check(len(data))
+    limits.UNPACKED_BYTES.check(len(data))
     # Files that were joined end to end have marks in the middle too.
     return data.replace(codecs.BOM_UTF8, b"").rstrip(b"\x00\x1a")
 
@@ -74,6 +78,12 @@ def _is_utf8(data: bytes) -> bool:
     except pa.ArrowInvalid:
         return False
     return True
+
+
+def _is_mostly_utf8(data: bytes) -> bool:
+    head = data[:_HEAD].decode(errors="replace")
+    faults = head.count("\ufffd")
+    return data.startswith(codecs.BOM_UTF8) or sum(letter > "\x7f" for letter in head) > 4 * faults
 
 
 def _code_page(data: bytes, options: ReadOptions, findings: Findings) -> str:

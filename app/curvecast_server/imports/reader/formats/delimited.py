@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from collections.abc import Iterable
 from itertools import chain, islice
 
 import numpy as np
@@ -78,9 +79,13 @@ def _sniff_delimiter(lines: pa.Array) -> str:
         for cell in row
         if "," in cell
     )
-    if merit(best) < 0 or (best == "," and only_in_numbers and all(len(row) > 1 for row in spaced)):
-        return " "
-    return best
+    splits_dates = _has_date(line.split(",") for line in sample) and not _has_date(spaced)
+    is_spaced = only_in_numbers and all(len(row) > 1 for row in spaced) and not splits_dates
+    return " " if merit(best) < 0 or (best == "," and is_spaced) else best
+
+
+def _has_date(rows: Iterable[list[str]]) -> bool:
+    return any(kind_of(cell) is Kind.DATE for row in rows for cell in row)
 
 
 def _split_quoted(data: bytes, delimiter: str, batch_size: int) -> RaggedRows:

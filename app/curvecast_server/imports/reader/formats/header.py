@@ -48,8 +48,12 @@ def find_header(
     if candidates:
         header = max(candidates, key=lambda place: (_merit(rows[place], kinds, options), place))
         if Kind.DATE in kinds or not _is_grid(rows[start], body, titled=True):
-            return header, fits.index(True, header + 1)
-    if options.header or (Kind.DATE not in kinds and _is_grid(rows[start], body, titled=False)):
+            # A row of units is passed over; a faulty row of data stays, to be counted.
+            below = range(header + 1, start)
+            faulty = (k for k in below if fits[k] or Kind.NUMBER in map(kind_of, rows[k]))
+            return header, next(faulty, start)
+    is_declared = options.header or _count_named(rows[start], options)
+    if is_declared or (Kind.DATE not in kinds and _is_grid(rows[start], body, titled=False)):
         return start, start + 1
     return None, start
 
@@ -64,7 +68,8 @@ def _is_data(row: Row, kinds: Sequence[Kind], width: int) -> bool:
     agreeing = sum(usual is seen for usual, seen in typed)
     differing = sum(seen not in (usual, Kind.EMPTY) for usual, seen in typed)
     opens_with_name = bool(typed) and typed[0][1] is Kind.WORD
-    return agreeing > differing and not opens_with_name
+    could_be_title = agreeing < 3 and sum(map(bool, row)) < width / 2
+    return agreeing > differing and not opens_with_name and not could_be_title
 
 
 def _could_name(row: Row, width: int) -> bool:
@@ -75,18 +80,26 @@ def _could_name(row: Row, width: int) -> bool:
 def _merit(row: Row, kinds: Sequence[Kind], options: ReadOptions) -> tuple[int, ...]:
     """Rank rows above the data: notes, a row of units and the header can all be as wide."""
     cells = row[:_COMPARED_COLUMNS]
-    known = {names.comparable(cell) for cell in cells}
     times = [cell for cell, kind in zip(cells, kinds, strict=False) if kind is Kind.DATE]
     return (
-        sum(
-            names.comparable(name) in known for name in options.named_columns if not name.isdigit()
-        ),
+        _count_named(row, options),
         sum(map(bool, cells)) >= len(kinds) - 1 and len(cells) <= len(kinds) + 1,
         not any(kind_of(cell) is Kind.DATE for cell in cells),
-        not any(re.fullmatch(r"[(\[].*[)\]]", cell) for cell in cells),
+        not _has_units(cells),
         any(names.TIME.occurs_in(cell) for cell in times),
-        min(len(known - {""}), len(kinds)),
+        min(sum(kind_of(cell) is Kind.WORD for cell in set(cells)), len(kinds)),
     )
+
+
+def _has_units(row: Row) -> bool:
+    # Campbell loggers begin their row of units with TS and RN.
+    return list(row[:2]) == ["TS", "RN"] or any(re.fullmatch(r"[(\[].*[)\]]", cell) for cell in row)
+
+
+def _count_named(row: Row, options: ReadOptions) -> int:
+    known = {names.comparable(cell) for cell in row}
+    wanted = (name for name in options.named_columns if not name.isdigit())
+    return sum(names.comparable(name) in known for name in wanted)
 
 
 def _is_grid(row: Row, body: Sequence[Row], *, titled: bool) -> bool:

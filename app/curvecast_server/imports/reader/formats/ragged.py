@@ -12,6 +12,7 @@ from curvecast_server.imports.reader.cells.kinds import Kind, kind_of
 from curvecast_server.imports.reader.errors import UnreadableFile
 from curvecast_server.imports.reader.findings import Findings
 from curvecast_server.imports.reader.formats.header import SEARCHED_ROWS, find_header
+from curvecast_server.imports.reader.names import TOTAL
 from curvecast_server.imports.reader.options import ReadOptions
 from curvecast_server.imports.reader.table import Cells, Table, as_mask, trimmed
 
@@ -63,8 +64,11 @@ def find_table(ragged: RaggedRows, options: ReadOptions, findings: Findings) -> 
     rows = filled[first:]
     if not len(rows):
         raise UnreadableFile("The file has a header but no rows of data.")
-    findings.skip("empty_row", rows[-1] - rows[0] + 1 - len(rows))
     findings.rows_read = int(rows[-1] - rows[0] + 1)
+    findings.skip("empty_row", findings.rows_read - len(rows))
+    while len(rows) > 1 and _is_total(ragged[rows[-1]]):
+        findings.skip("total_row", 1)
+        rows = rows[:-1]
     if header is None:
         names = [""] * int(widths[rows].max())
     else:
@@ -72,6 +76,11 @@ def find_table(ragged: RaggedRows, options: ReadOptions, findings: Findings) -> 
         names = _fitted_names(ragged[filled[header]], ragged, rows, widths, findings)
     limits.CELLS.check(len(names) * len(rows))
     return Table(names, ragged.load, rows, ragged.lines, has_header=header is not None)
+
+
+def _is_total(row: list[str]) -> bool:
+    label = next(filter(None, row), "")
+    return TOTAL.names(label) and label[0].isalpha()
 
 
 def _fitted_names(

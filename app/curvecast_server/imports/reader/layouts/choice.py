@@ -77,6 +77,8 @@ def _layout_without_dates(source: Source) -> Layout:
         if options.time
         else source.named(names.AXIS, [id_column])
     )
+    if id_column is not None and options.value is not None:
+        return "long"
     numeric = source.columns(Kind.NUMBER, [id_column, axis])
     if axis is not None and table.kinds[axis] in (Kind.NUMBER, Kind.CLOCK):
         repeats = table.column(axis).count_distinct() <= 0.75 * len(table)

@@ -53,8 +53,8 @@ def read_long(source: Source, timeline: Timeline | None) -> CurveContents:
     limits.CURVES.check(len(texts))
     limits.CURVE_VALUES.check(len(grid) * len(texts))
     cells = curves * len(grid) + np.searchsorted(grid, times)
-    check_one_sensor(source, rows, cells, values[rows], [*used, value], by_name=False)
     findings.layout, findings.id = "long", table.label(id_column)
+    check_one_sensor(source, rows, cells, values[rows], [*used, value])
     findings.rows_merged = len(cells) - len(np.unique(cells))
     ids = [read_label(text) for text in texts]
     matrix = _means(cells, values[rows], len(texts) * len(grid)).reshape(len(texts), len(grid))

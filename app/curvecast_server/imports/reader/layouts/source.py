@@ -146,9 +146,11 @@ class Source:
         return column
 
     def is_bookkeeping(self, column: int) -> bool:
-        """Whether a column of numbers only counts the rows, or says where they were measured."""
+        """Whether a column of numbers only counts the rows, or says where or when."""
         name = self.table.names[column]
         if names.SENSOR.names(name) and names.words(name) != ["direction"]:
+            return True
+        if names.CALENDAR.names(name):
             return True
         if names.PLACE.names(name):
             return len(set(self.table.sample(column))) == 1
@@ -166,8 +168,9 @@ class Source:
         return bool((counts % 1 == 0).all() and (counts[1:] > counts[:-1]).all())
 
     def value_columns(self, besides: Collection[int | None]) -> list[int]:
-        """Return the columns of numbers, with the empty ones that lie among them or have a name."""
+        """Return the columns of numbers but totals, and empty ones among them or with a name."""
         numeric = self.columns(Kind.NUMBER, besides)
+        numeric = [k for k in numeric if not names.TOTAL.names(self.table.names[k])]
         if not numeric:
             return []
         empty = self.columns(Kind.EMPTY, besides)

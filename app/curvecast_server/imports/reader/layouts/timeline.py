@@ -25,6 +25,8 @@ from curvecast_server.imports.reader.findings import Findings
 from curvecast_server.imports.reader.layouts.source import Source
 from curvecast_server.imports.reader.table import Cells
 
+_HALVES = frozenset({"AM", "PM", "am", "pm", ""})
+
 
 @dataclass(frozen=True, eq=False)
 class Timeline:
@@ -104,7 +106,9 @@ def _best_of(source: Source, candidates: list[int]) -> int:
         ] or candidates
     if len(candidates) > 1:
         first, *others = (_moments(source, [column], Findings()) for column in candidates)
-        if first is None or not all(other and _ends_intervals(first, other) for other in others):
+        is_interval = first and all(other and _ends_intervals(first, other) for other in others)
+        clocks = {names.CLOCK_NAME.found_in(table.names[column]) for column in candidates}
+        if not is_interval or len(clocks) > 1:
             labels = [table.label(column) for column in candidates]
             raise AmbiguousFile("Several columns could hold the times.", "time", labels)
     return candidates[0]
@@ -132,8 +136,9 @@ def _completed(source: Source, dates: list[int], again: Sequence[int]) -> Timeli
     hour = starts[0] if starts else source.named(names.HOUR, taken)
     if hour is None:
         return Timeline(moments, dates, again)
-    minute = None if starts else source.named(names.MINUTE, taken)
-    times = [hour] if minute is None else [hour, minute]
+    halves = (k for k in source.columns(Kind.WORD) if _HALVES.issuperset(source.table.sample(k)))
+    detail = next(halves, None) if starts else source.named(names.MINUTE, taken)
+    times = [hour] if detail is None else [hour, detail]
     return Timeline(_with_times(source, moments, times), [*dates, *times], again)
 
 
@@ -160,6 +165,9 @@ def _moments(source: Source, columns: Sequence[int], findings: Findings) -> Mome
         return moments if moments.known.any() or table.kinds[columns[0]] is Kind.DATE else None
     if len(columns) == 1:
         return parse_counted_times(source.counts(cells))
+    if table.kinds[columns[1]] is Kind.WORD:
+        texts = pc.binary_join_element_wise(*(table.column(k).texts for k in columns), " ")
+        return parse_written_times(Cells(texts), None, findings)
     years, *parts = (source.counts(table.column(column)) for column in columns)
     ones = np.ones(len(table))
     if names.DAY_OF_YEAR.names(table.names[columns[1]]):
@@ -180,7 +188,8 @@ def _with_times(source: Source, moments: Moments, times: Sequence[int]) -> Momen
         return moments.plus(seconds)
     # Some sheets put Excel's day zero before each time.
     texts = pc.replace_substring_regex(cells.texts, "^1(899-12-3[01]|900-01-0[01])[ T]", "")
-    on_day_zero = Cells(pc.binary_join_element_wise("1970-01-01", texts, " "))
+    rest = (table.column(column).texts for column in times[1:])
+    on_day_zero = Cells(pc.binary_join_element_wise("1970-01-01", texts, *rest, " "))
     clock = parse_written_times(on_day_zero, None, Findings())
     known = moments.known & clock.known & cells.matching(".")
     return Moments(Stamps(moments.stamps.clock + clock.stamps.clock, clock.stamps.offsets), known)
