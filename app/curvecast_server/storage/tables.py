@@ -45,3 +45,24 @@ reading_chunks = sa.Table(
     sa.Column("size", sa.Integer, nullable=False),
     sa.Column("data", sa.LargeBinary, nullable=False),  # Readings.to_bytes
 )
+
+# Times are seconds since 1970 on the database's clock, which all replicas share.
+jobs = sa.Table(
+    "jobs",
+    metadata,
+    sa.Column("id", sa.String(32), primary_key=True),
+    sa.Column("collection_id", sa.ForeignKey("collections.id", ondelete="CASCADE"), nullable=False),
+    sa.Column("kind", sa.Text, nullable=False),
+    sa.Column("request", sa.Text, nullable=False),  # JSON
+    sa.Column("status", sa.Text, nullable=False),
+    sa.Column("progress", sa.Double, nullable=False),
+    sa.Column("outcome", sa.Text),  # JSON: the result or the error
+    sa.Column("attempts", sa.Integer, nullable=False),
+    sa.Column("runner", sa.Text),  # the kind of process that took it last
+    sa.Column("lease", sa.String(32)),  # known only to the attempt that may still write
+    sa.Column("available_at", sa.Double, nullable=False),  # when it is due, or its lease ends
+    sa.Column("created_at", sa.Double, nullable=False),
+    sa.Column("finished_at", sa.Double),
+    sa.Index("jobs_by_status", "status", "kind", "created_at"),
+    sa.Index("jobs_by_collection", "collection_id"),
+)

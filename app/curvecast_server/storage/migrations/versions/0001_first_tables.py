@@ -42,6 +42,29 @@ def upgrade() -> None:
         sa.Column("size", sa.Integer, nullable=False),
         sa.Column("data", sa.LargeBinary, nullable=False),
     )
+    op.create_table(
+        "jobs",
+        sa.Column("id", sa.String(32), primary_key=True),
+        sa.Column(
+            "collection_id",
+            sa.String(32),
+            sa.ForeignKey("collections.id", ondelete="CASCADE"),
+            nullable=False,
+        ),
+        sa.Column("kind", sa.Text, nullable=False),
+        sa.Column("request", sa.Text, nullable=False),
+        sa.Column("status", sa.Text, nullable=False),
+        sa.Column("progress", sa.Double, nullable=False),
+        sa.Column("outcome", sa.Text),
+        sa.Column("attempts", sa.Integer, nullable=False),
+        sa.Column("runner", sa.Text),
+        sa.Column("lease", sa.String(32)),
+        sa.Column("available_at", sa.Double, nullable=False),
+        sa.Column("created_at", sa.Double, nullable=False),
+        sa.Column("finished_at", sa.Double),
+    )
+    op.create_index("jobs_by_status", "jobs", ["status", "kind", "created_at"])
+    op.create_index("jobs_by_collection", "jobs", ["collection_id"])
     if op.get_bind().dialect.name == "postgresql":
         # Compressing would be paid again for every live reading.
         op.execute("ALTER TABLE reading_chunks ALTER COLUMN data SET STORAGE EXTERNAL")
