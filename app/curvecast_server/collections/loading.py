@@ -103,8 +103,8 @@ def _load_series(
     collection, span = snapshot.collection, snapshot.reading_span(spec.timezone)
     border = local_time(spec.locate(span).starts[-1]) if len(span) else EARLIEST
     is_settled = border <= collection.settled_before
-    version = collection.settled_version if is_settled else collection.revision.version
-    key = (collection.revision.id, version, border)
+    stamp = collection.settled_stamp if is_settled else collection.revision.stamp
+    key = (collection.revision.id, stamp, border)
     if past is None or past.key != key:
         labels = {curve.id: curve for curve in snapshot.curves()}
         past = Past(key, spec.grid, load_periods(snapshot, spec, border), labels)

@@ -1,5 +1,6 @@
 """What goes into storage and comes out of it. Times are microseconds since 1970, on a clock."""
 
+import secrets
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -12,10 +13,21 @@ LATEST = 2**62
 
 @dataclass(frozen=True)
 class Revision:
-    """One state of one collection. The `id` is random, so a name used again never repeats it."""
+    """One state of one collection. The `id` is random, so a name used again never repeats it.
+
+    Attributes:
+        stamp: random for each write. After a restore or a failover, a version that replicas and
+            clients have cached can come round again with other contents; a stamp cannot.
+    """
 
     id: str
     version: int
+    stamp: int
+
+
+def new_stamp() -> int:
+    """Return the stamp of a new revision."""
+    return secrets.randbits(63)
 
 
 @dataclass(frozen=True)
@@ -23,14 +35,14 @@ class StoredCollection:
     """A collection's own row.
 
     Attributes:
-        settled_version, settled_before: since that version, nothing has changed but readings
+        settled_stamp, settled_before: since that revision, nothing has changed but readings
             from that local time on. What was derived from earlier ones is therefore still right.
     """
 
     name: str
     revision: Revision
     settings: Mapping[str, Any]
-    settled_version: int
+    settled_stamp: int
     settled_before: int
 
 

@@ -16,7 +16,7 @@ from curvecast_server.storage.tables import collections
 from curvecast_server.storage.writer import Writer
 
 _named = collections.c.name == sa.bindparam("name")
-_REVISION = sa.select(collections.c.id, collections.c.version).where(_named)
+_REVISION = sa.select(collections.c.id, collections.c.version, collections.c.stamp).where(_named)
 _FIND = collections.select().where(_named)
 _LOCK = _FIND.with_for_update(key_share=True)
 
@@ -84,12 +84,13 @@ def _new_row(collection_id: str, name: str) -> Mapping[str, Any]:
         "id": collection_id,
         "name": name,
         "version": 1,
-        "settled_version": 1,
+        "stamp": 0,
+        "settled_stamp": 0,
         "settled_before": EARLIEST,
         "settings": "{}",
     }
 
 
 def _collection(row: Any) -> StoredCollection:
-    revision, settings = Revision(row.id, row.version), orjson.loads(row.settings)
-    return StoredCollection(row.name, revision, settings, row.settled_version, row.settled_before)
+    revision, settings = Revision(row.id, row.version, row.stamp), orjson.loads(row.settings)
+    return StoredCollection(row.name, revision, settings, row.settled_stamp, row.settled_before)

@@ -19,7 +19,8 @@ collections = sa.Table(
     sa.Column("id", sa.String(32), primary_key=True),
     sa.Column("name", _Key, nullable=False, unique=True),
     sa.Column("version", sa.BigInteger, nullable=False),
-    sa.Column("settled_version", sa.BigInteger, nullable=False),
+    sa.Column("stamp", sa.BigInteger, nullable=False),
+    sa.Column("settled_stamp", sa.BigInteger, nullable=False),
     sa.Column("settled_before", sa.BigInteger, nullable=False),
     sa.Column("settings", sa.Text, nullable=False),  # JSON
 )

@@ -16,6 +16,7 @@ from curvecast_server.storage.records import (
     Changes,
     StoredCollection,
     StoredCurve,
+    new_stamp,
 )
 from curvecast_server.storage.snapshot import BATCH_SIZE, Snapshot
 from curvecast_server.storage.tables import collections, curves, reading_chunks
@@ -118,17 +119,17 @@ class Writer(Snapshot):
         if not self.changed:
             return
         old = self.collection
-        version = old.revision.version + (not self.created)
+        version, stamp = old.revision.version + (not self.created), new_stamp()
         # A change of settings or curves counts as one at EARLIEST, which is never in the open.
         if self._earliest_change >= old.settled_before and self._earliest_change != EARLIEST:
-            settled, before = old.settled_version, max(old.settled_before, self._open_from)
+            settled, before = old.settled_stamp, max(old.settled_before, self._open_from)
         else:
-            settled, before = version, self._open_from
-        self._update(version=version, settled_version=settled, settled_before=before)
+            settled, before = stamp, self._open_from
+        self._update(version=version, stamp=stamp, settled_stamp=settled, settled_before=before)
         self.collection = replace(
             old,
-            revision=replace(old.revision, version=version),
-            settled_version=settled,
+            revision=replace(old.revision, version=version, stamp=stamp),
+            settled_stamp=settled,
             settled_before=before,
         )
 

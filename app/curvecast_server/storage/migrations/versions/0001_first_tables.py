@@ -20,7 +20,8 @@ def upgrade() -> None:
         sa.Column("id", sa.String(32), primary_key=True),
         sa.Column("name", _Key, nullable=False, unique=True),
         sa.Column("version", sa.BigInteger, nullable=False),
-        sa.Column("settled_version", sa.BigInteger, nullable=False),
+        sa.Column("stamp", sa.BigInteger, nullable=False),
+        sa.Column("settled_stamp", sa.BigInteger, nullable=False),
         sa.Column("settled_before", sa.BigInteger, nullable=False),
         sa.Column("settings", sa.Text, nullable=False),
     )
