@@ -1,0 +1,1 @@
+"""How well the bands would have done on a collection's own history."""
