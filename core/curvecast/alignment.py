@@ -16,9 +16,6 @@ from curvecast.landmarks import find_landmarks
 from curvecast.options import Bounds
 from curvecast.prediction import Registration
 
-_MAX_TEMPLATE_CURVES = 400
-"""The Karcher mean of more curves is no different, and takes longer."""
-
 
 def clip(values: Floats, bounds: Bounds) -> Floats:
     """Keep `values` within `bounds`."""
@@ -71,7 +68,7 @@ class Alignment:
 
     @property
     def _training(self) -> Floats:
-        return self.history.curves[: min(self.training_size, _MAX_TEMPLATE_CURVES)]
+        return self.history.curves[: self.training_size]
 
     @cached_property
     def _template_key(self) -> str:

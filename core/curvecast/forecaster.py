@@ -1,9 +1,10 @@
 """Fit a history once, predict many times."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from copy import copy
 from datetime import date
 from numbers import Integral
-from typing import Literal, Self, get_args
+from typing import Any, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,21 +15,25 @@ from curvecast.bands import Bands
 from curvecast.cache import ArrayCache, MemoryCache
 from curvecast.calendar import Calendar, as_dates, following
 from curvecast.conformal.question import Question
-from curvecast.conformal.ranks import calibration_needed, check_levels
+from curvecast.conformal.ranks import check_levels
 from curvecast.conformal.rules import follows_paper
-from curvecast.conformal.split import needed_with_template
 from curvecast.conformal.typicality import typicality
 from curvecast.covariates import Covariates, encode
 from curvecast.curves import check_curves, check_grid
 from curvecast.elastic.options import AlignmentOptions
-from curvecast.errors import InvalidOption, NotFitted, TooFewCurves
+from curvecast.errors import InvalidOption, NotFitted
+from curvecast.evaluation.backtesting import Trial, check_cutoffs, run_backtest
+from curvecast.evaluation.folds import plan_folds
+from curvecast.evaluation.scores import Backtest, Scheme
 from curvecast.history import History
 from curvecast.landmarks import read_landmarks
 from curvecast.observation import observe
 from curvecast.options import BandName, Bounds, Coverage, Method, check_choice
 from curvecast.prediction import Notice, Prediction, Registration, Typicality
+from curvecast.requirements import curves_needed, possible_bands
 
 _DEFAULT_METHOD = Method()
+_BACKTEST_CACHE_BYTES = 128 << 20
 
 
 class Forecaster:
@@ -104,11 +109,7 @@ class Forecaster:
             calendar=calendar,
             seed=self._seed,
         )
-        bounds = self._bounds
-        if not isinstance(bounds, Bounds):
-            bounds = Bounds() if (matrix < 0).any() else Bounds(min=0.0)
-        self._alignments = {None: Alignment(history, self._options, bounds, self._cache)}
-        return self
+        return self._take(history)
 
     def predict(
         self,
@@ -150,7 +151,7 @@ class Forecaster:
         levels = check_levels(levels)
         observation = observe(history.grid, values, times)
         notices: list[Notice] = []
-        wanted = _possible_bands(bands, max(levels), len(history), group, notices)
+        wanted = possible_bands(bands, max(levels), len(history), group, notices)
         known = encode(covariates, history.covariates)
         if known and method.smoother == "neighborhood":
             message = "The neighborhood smoother does not use covariates; ridge and auto do."
@@ -198,6 +199,66 @@ class Forecaster:
         alignment = self._alignment(group)
         return alignment.register(check_curves(curves, len(alignment.history.grid)))
 
+    def backtest(
+        self,
+        *,
+        scheme: Scheme = "rolling",
+        cutoffs: ArrayLike | None = None,
+        levels: float | Iterable[float] = (0.9,),
+        bands: Iterable[BandName] | None = None,
+        coverage: Coverage = "pointwise",
+        group: str | None = None,
+        adaptive: bool | None = None,
+        method: Method | None = None,
+        max_tests: int = 100,
+        progress: Callable[[int, int], None] | None = None,
+    ) -> Backtest:
+        """Predict curves of the history from the others, and score the bands.
+
+        Args:
+            scheme: `rolling` predicts each of the latest curves from those before it, by date or
+                in the order given; `shuffled` predicts random curves from the rest.
+            cutoffs: in grid units; a test curve is seen before each. By default a quarter, half
+                and three quarters of the grid.
+            adaptive: as in `predict`, but never for `shuffled`.
+            max_tests: the most curves to predict.
+            progress: called with the curves done and their total, first with none done once every
+                option has been checked. An exception that it raises ends the backtest.
+
+        The other arguments are those of `predict`.
+        """
+        history, count = self._alignment(None).history, len(self._alignment(group).history)
+        check_choice("scheme", scheme, Scheme)
+        check_choice("coverage", coverage, Coverage)
+        if not (isinstance(max_tests, Integral) and max_tests > 0):
+            raise InvalidOption(f"max_tests is {max_tests!r}; use a whole number above 0.")
+        if adaptive and scheme == "shuffled":
+            raise InvalidOption("adaptive needs time order; use the rolling scheme, or drop it.")
+        levels = check_levels(levels)
+        notices: list[Notice] = []
+        wanted = possible_bands(bands, max(levels), count, group, notices, held_out=1)
+        options: dict[str, Any] = {"levels": levels, "coverage": coverage, "method": method}
+        options["adaptive"] = adaptive if scheme == "rolling" else False
+        trial = Trial(history, scheme, check_cutoffs(cutoffs, history.grid), wanted, group, options)
+        eligible = np.flatnonzero([group is None or name == group for name in history.groups])
+        needed = max(curves_needed(name, max(levels)) for name in wanted)
+        folds = plan_folds(scheme, history.arrival, eligible, needed, max_tests)
+        results = run_backtest(trial, folds, self._refit, progress or (lambda done, total: None))
+        return Backtest(scheme=scheme, curves=results[0].curves, results=results, warnings=notices)
+
+    def _refit(self, history: History) -> "Forecaster":
+        """Return a forecaster of `history`, whose fits stay out of this one's cache."""
+        other = copy(self)
+        other._cache = MemoryCache(_BACKTEST_CACHE_BYTES)
+        return other._take(history)
+
+    def _take(self, history: History) -> Self:
+        bounds = self._bounds
+        if not isinstance(bounds, Bounds):
+            bounds = Bounds() if (history.curves < 0).any() else Bounds(min=0.0)
+        self._alignments = {None: Alignment(history, self._options, bounds, self._cache)}
+        return self
+
     def _alignment(self, group: str | None) -> Alignment:
         alignments = self._alignments
         if not alignments:
@@ -217,33 +278,3 @@ class Forecaster:
         if start is None:
             start = following(calendar.starts.max(), calendar.period)
         return as_dates([start], "start")
-
-
-def _possible_bands(
-    named: Iterable[BandName] | None,
-    level: float,
-    count: int,
-    group: str | None,
-    notices: list[Notice],
-) -> list[BandName]:
-    """Return the bands to make. One that is impossible is refused if named, else left out."""
-    wanted: list[BandName] = list(get_args(BandName) if named is None else named)
-    if not wanted or isinstance(named, str):
-        raise InvalidOption("bands must list at least one of forecast, amplitude and phase.")
-    for name in wanted:
-        check_choice("An entry of bands", name, BandName)
-    possible = []
-    for name in wanted:
-        needed = calibration_needed(level) if name == "forecast" else needed_with_template(level)
-        if count >= needed:
-            possible.append(name)
-            continue
-        holder = "the history" if group is None else f"group {group!r}"
-        message = (
-            f"The {name} band at level {level} needs {needed} curves, but {holder} has {count}; "
-            f"add {needed - count} more or ask for a lower level."
-        )
-        if named is not None or name == "forecast":
-            raise TooFewCurves(message, needed, count)
-        notices.append(Notice("too_few_curves", message))
-    return possible

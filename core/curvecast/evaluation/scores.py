@@ -1,0 +1,122 @@
+"""How well bands did on curves whose outcome is known."""
+
+from dataclasses import asdict, dataclass
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+
+from curvecast.arrays import Floats
+from curvecast.options import BandName, Coverage, Guarantee
+from curvecast.prediction import Notice
+
+Scheme: TypeAlias = Literal["rolling", "shuffled"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scores:
+    """Means over the tested curves.
+
+    Attributes:
+        coverage: the share of points covered; of whole curves, for a simultaneous band.
+        standard_error: of the coverage.
+        interval_score: the width, plus 2/(1 − level) times the distance of a miss. Lower is better.
+    """
+
+    coverage: float
+    standard_error: float
+    width: float
+    interval_score: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Comparison(Scores):
+    """A band's scores on some `curves`, beside those of plain historical quantiles."""
+
+    curves: int
+    baseline: Scores
+
+
+@dataclass(frozen=True, kw_only=True)
+class HorizonScores(Comparison):
+    """On the grid points from `start` to `end`."""
+
+    start: float
+    end: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class GroupScores(Comparison):
+    """On the curves of one group."""
+
+    group: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class BandScores(Comparison):
+    """One band at one cut-off and level."""
+
+    band: BandName
+    cutoff: float
+    level: float
+    coverage_kind: Coverage
+    guarantee: Guarantee
+    by_horizon: list[HorizonScores]
+    by_group: list[GroupScores]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Backtest:
+    """The scores of every band, cut-off and level on the same `curves` test curves."""
+
+    scheme: Scheme
+    curves: int
+    results: list[BandScores]
+    warnings: list[Notice]
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return plain data, ready for JSON."""
+        return asdict(self)
+
+
+def interval_score(lower: Floats, upper: Floats, truth: Floats, level: float) -> Floats:
+    """Return Gneiting and Raftery's score of each interval.
+
+    >>> interval_score(np.zeros(2), np.ones(2), np.array([0.5, 2]), 0.5)
+    array([1., 5.])
+    """
+    miss = np.maximum(lower - truth, 0) + np.maximum(truth - upper, 0)
+    score: Floats = upper - lower + 2 / (1 - level) * miss
+    return score
+
+
+def standard_error(per_curve: Floats, *, in_time_order: bool) -> float:
+    """Return the standard error of a mean of one value per curve.
+
+    The points of a curve miss together, so curves are the units. In time order neighbouring curves
+    may miss together too; the Newey-West estimate is then used where it is the larger.
+    """
+    count = len(per_curve)
+    if count < 2:
+        return 0.5
+    deviations = per_curve - per_curve.mean()
+    lags = round(count ** (1 / 3)) if in_time_order else 0
+    carried = sum(
+        2 * (1 - lag / (lags + 1)) * float(deviations[lag:] @ deviations[:-lag])
+        for lag in range(1, lags + 1)
+    )
+    return float(np.sqrt((deviations @ deviations + max(carried, 0)) / (count * (count - 1))))
+
+
+def score(
+    edges: Floats, truth: Floats, level: float, kind: Coverage, *, in_time_order: bool
+) -> Scores:
+    """Score (n, 2, D) lower and upper edges against the (n, D) truth."""
+    lower, upper = edges[:, 0], edges[:, 1]
+    inside = (lower <= truth) & (truth <= upper)
+    covered = (inside.all(axis=1) if kind == "simultaneous" else inside.mean(axis=1)).astype(float)
+    return Scores(
+        coverage=float(covered.mean()),
+        standard_error=standard_error(covered, in_time_order=in_time_order),
+        width=float((upper - lower).mean()),
+        interval_score=float(interval_score(lower, upper, truth, level).mean()),
+    )

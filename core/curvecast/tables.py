@@ -1,0 +1,45 @@
+"""A band as named columns, which data frames, CSV and Grafana's rows are all made of."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from curvecast.arrays import Floats
+from curvecast.errors import InvalidOption
+from curvecast.options import BandName, check_choice
+from curvecast.prediction import Band, PhaseBand, Prediction
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def columns_of(prediction: Prediction, name: BandName) -> dict[str, Any]:
+    """Return `time`, `observed` and the band's own columns. Time is RFC 3339 where it can be."""
+    check_choice("band", name, BandName)
+    band, grid = getattr(prediction, name), prediction.grid
+    if band is None:
+        raise InvalidOption(f"This prediction has no {name} band; see its warnings.")
+    if isinstance(band, PhaseBand) and not np.array_equal(band.grid, grid):
+        return {"time": band.grid, "observed": np.full(len(band.grid), np.nan), **_edges(band)}
+    return {"time": prediction.timestamps or grid, "observed": prediction.observed, **_edges(band)}
+
+
+def to_frame(prediction: Prediction, name: BandName) -> "pd.DataFrame":
+    """Return `columns_of` with real timestamps: in UTC if their offset changes on the way."""
+    import pandas as pd
+
+    columns = columns_of(prediction, name)
+    if isinstance(stamps := columns["time"], tuple):
+        mixed = len({stamp[-6:] for stamp in stamps if not stamp.endswith("Z")}) > 1
+        columns["time"] = pd.to_datetime(list(stamps), utc=mixed, format="ISO8601")
+    return pd.DataFrame(columns)
+
+
+def _edges(band: Band) -> dict[str, Floats]:
+    """Return `point`, then `lower_90`, `upper_90` and so on, then `template` or `grid` if any."""
+    columns = {"point": band.point}
+    for interval in band.intervals:
+        # Grafana reads a dot in a field's name as a path, so 0.975 is written 97_5.
+        percent = f"{100 * interval.level:.12g}".replace(".", "_")
+        columns |= {f"lower_{percent}": interval.lower, f"upper_{percent}": interval.upper}
+    return columns | {name: vars(band)[name] for name in ("template", "grid") if name in vars(band)}
