@@ -9,6 +9,7 @@ from curvecast_server.cache.layered import LayeredCache
 from curvecast_server.cache.recent import Recent
 from curvecast_server.collections.loading import Loader
 from curvecast_server.lanes import Lane, LaneName, open_lanes
+from curvecast_server.predictions.turns import FitTurns
 from curvecast_server.settings import Settings
 from curvecast_server.storage import Database, Store
 
@@ -33,28 +34,30 @@ class Runtime:
     forecasters: Recent["Forecaster"]
     arrays: LayeredCache
     answers: Recent[bytes]
+    fit_turns: FitTurns
     lanes: Mapping[LaneName, Lane]
 
 
 @contextmanager
 def open_runtime(settings: Settings) -> Iterator[Runtime]:
     """Connect to the database and bring its tables up to date."""
-    tenth = (settings.cache_mb << 20) // 10
+    percent = (settings.cache_mb << 20) // 100
     redis_url = settings.redis_url.get_secret_value() if settings.redis_url else None
     with ExitStack() as stack:
         database = stack.enter_context(closing(Database(settings)))
         database.migrate()
         store = Store(database)
-        arrays = stack.enter_context(closing(LayeredCache(5 * tenth, redis_url)))
+        arrays = stack.enter_context(closing(LayeredCache(60 * percent, redis_url)))
         lanes = open_lanes(settings.queue_size)
         for lane in lanes.values():
             stack.callback(lane.close)
         yield Runtime(
             settings=settings,
             store=store,
-            loader=Loader(store, 2 * tenth),
-            forecasters=Recent(2 * tenth),
+            loader=Loader(store, 15 * percent),
+            forecasters=Recent(20 * percent),
             arrays=arrays,
-            answers=Recent(tenth),
+            answers=Recent(5 * percent),
+            fit_turns=FitTurns(),
             lanes=lanes,
         )

@@ -1,5 +1,7 @@
 """Predictions, forecasts, templates and registrations, from a collection's contents."""
 
+from collections.abc import Mapping
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -115,7 +117,8 @@ def _answer(runtime: Runtime, contents: Contents, seen: Seen, **options: Any) ->
             options["covariates"] = {**label.covariates, **(options.get("covariates") or {})}
     forecaster = forecaster_for(runtime, contents, seen.start)
     try:
-        prediction = forecaster.predict(seen.values, seen.times, start=seen.start, **options)
+        with _turn(runtime, contents, seen, options):
+            prediction = forecaster.predict(seen.values, seen.times, start=seen.start, **options)
     except TooFewCurves as error:
         if not contents.settings.is_series:
             raise
@@ -123,6 +126,20 @@ def _answer(runtime: Runtime, contents: Contents, seen: Seen, **options: Any) ->
         advice = f"The series needs {more} more complete {period}{'s' * (more != 1)}."
         raise TooFewCurves(f"{error} {advice}", error.needed, error.available) from None
     return Answer(contents, prediction, seen.start)
+
+
+def _turn(
+    runtime: Runtime, contents: Contents, seen: Seen, options: Mapping[str, Any]
+) -> AbstractContextManager[None]:
+    settings = contents.settings
+    return runtime.fit_turns.take(
+        min(contents.curve_count, settings.max_history),
+        0 if settings.points is None else len(settings.points),
+        contents.history_key(seen.start),
+        np.isnan(seen.values),
+        seen.times,
+        {**options, "covariates": sorted(options.get("covariates") or ())},
+    )
 
 
 @lru_cache(maxsize=32)
