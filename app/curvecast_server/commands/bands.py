@@ -9,6 +9,7 @@ import typer
 from numpy.typing import ArrayLike
 
 from curvecast.options import BandName
+from curvecast.prediction import Prediction
 from curvecast_server.collections.editing import edit
 from curvecast_server.commands.terminal import FILE_COLLECTION, file_errors
 from curvecast_server.errors import InvalidRequest
@@ -59,7 +60,7 @@ def show(
 def draw(answer: service.Answer, path: Path) -> None:
     """Save the figure of the bands, in the format that the path's ending names."""
     fields = answer.to_dict()
-    figure = answer.prediction.plot(timestamps=fields.get("timestamps"), unit=fields["unit"])
+    figure = Prediction.from_dict(fields).plot()
     if path.suffix[1:].lower() not in figure.canvas.get_supported_filetypes():
         raise InvalidRequest("--plot takes a file that ends in .png, .svg or .pdf.")
     with file_errors(path):

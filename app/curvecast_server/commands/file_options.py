@@ -47,6 +47,7 @@ _SETTINGS: dict[str, tuple[Any, str]] = {
     "seed": (int, "Decides the split of the history."),
     "max_history": (int, "Learn from at most this many curves, the newest."),
 }
+OPTION_NAMES = (*_READING, *_SETTINGS)
 _PARAMETERS = [
     inspect.Parameter(
         name,
@@ -64,7 +65,7 @@ def with_file_options(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def run(**arguments: Any) -> None:
-        given = {parameter.name: arguments.pop(parameter.name) for parameter in _PARAMETERS}
+        given = {name: arguments.pop(name) for name in OPTION_NAMES}
         options = {name: value for name, value in given.items() if value is not None}
         command(options=options, **arguments)
 

@@ -55,6 +55,8 @@ def _lines(report: "ImportReport") -> Iterator[str]:
         if value := getattr(report, name):
             text = ", ".join(value) if isinstance(value, list) else value
             yield f"  {name:<9}{text if text.isprintable() else repr(text)}"
+    if report.first_reading:
+        yield f"Readings from {report.first_reading} to {report.last_reading}."
     reasons = ", ".join(
         f"{count:,} {why.replace('_', ' ')}" for why, count in report.skipped.items()
     )

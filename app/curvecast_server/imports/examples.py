@@ -24,6 +24,7 @@ REPORT = {
     **dict.fromkeys(["compression", "sheet", "decimal", "dayfirst", "id", "group", "timezone"]),
     **{"layout": "series", "time": ["time"], "value": "flow"},
     **{"period": "day", "step": "1h", "grid_points": 24},
+    **{"first_reading": "2024-05-17T00:00:00", "last_reading": "2024-06-16T07:00:00"},
     **{"rows_read": 730, "rows_merged": 2, "rows_skipped": 9, "skipped": {"no_value": 9}},
     **{"added": 719, "replaced": 0, "unchanged": 0},
     **{"curves_read": 31, "curves_usable": 29, "curves_left_out": 1, "left_out": ["2024-05-20"]},

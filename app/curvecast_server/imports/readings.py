@@ -31,6 +31,8 @@ def import_readings(
         editor.configure({"step": max(step, DAY)})
     batch = Readings.of(contents.stamps, contents.values, editor.settings.timezone)
     findings.rows_merged = len(contents.values) - len(batch)
+    if len(batch):
+        findings.first_reading, findings.last_reading = batch.stamps[np.array([0, -1])].to_text()
     changes = editor.put_readings(batch)
     if contents.period_labels is not None:
         editor.put_curves(stored_curves(contents.period_labels))

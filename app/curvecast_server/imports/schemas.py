@@ -100,6 +100,8 @@ class ImportReport(BaseModel):
     step: str | None
     timezone: str | None
     grid_points: int
+    first_reading: str | None = Field(description="As it was understood, in ISO 8601.")
+    last_reading: str | None
 
     rows_read: int = Field(description="From the first row of data to the last.")
     rows_merged: int = Field(description="Repeats of another row.")

@@ -33,6 +33,7 @@ def import_file(
     named = query.settings()
     on_stage("Reading the file")
     contents, findings = read_file(data, query.read_options())
+    del data
     stated = checked(CollectionSettings, contents.settings, "In the file, ")
     on_stage("Storing")
     with suppress(_RollBack), edit(store, name, create=True) as editor:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from curvecast.arrays import Dates, Floats, Mask
+from curvecast.arrays import Dates, Floats, Ints, Mask
 from curvecast.errors import InvalidInput
 from curvecast.series.readings import Readings
 from curvecast.series.spec import SeriesSpec
@@ -41,7 +41,8 @@ def cut_periods(readings: Readings, spec: SeriesSpec) -> Periods:
         InvalidInput: if the periods would have more than MAX_SLOTS slots in all.
     """
     places = spec.locate(readings.stamps)
-    days = places.starts.view(np.int64)
+    days, slots, on_grid = places.starts.view(np.int64), places.slots, places.on_grid
+    del places
     first_day = days.min() if len(days) else 0
     present = np.bincount(days - first_day) > 0
     count, points = int(present.sum()), len(spec.grid)
@@ -50,12 +51,16 @@ def cut_periods(readings: Readings, spec: SeriesSpec) -> Periods:
             f"{count:,} periods of {points:,} points are more than the limit of {MAX_SLOTS:,} "
             "values in one series; choose a longer step"
         )
-    rows = (np.cumsum(present) - 1)[days - first_day]
-    cells = (rows * points + places.slots)[places.on_grid]
-    shares = np.bincount(cells, minlength=count * points)
-    # Dividing before adding cannot overflow.
-    parts = readings.values[places.on_grid] / shares[cells]
-    means = np.bincount(cells, parts, minlength=count * points).astype(np.float64, copy=False)
-    means[shares == 0] = np.nan
+    slots += ((np.cumsum(present) - 1) * points)[days - first_day]
+    del days
+    means = slot_means(slots[on_grid], readings.values[on_grid], count * points)
     starts = (np.flatnonzero(present) + first_day).astype("datetime64[D]")
     return Periods(starts, means.reshape(count, points))
+
+
+def slot_means(slots: Ints, values: Floats, size: int) -> Floats:
+    """Return the mean of the values in each of `size` slots, and NaN for a slot with none."""
+    sums = np.bincount(slots, values, minlength=size).astype(np.float64, copy=False)
+    with np.errstate(invalid="ignore"):
+        sums /= np.bincount(slots, minlength=size)
+    return sums

@@ -78,11 +78,11 @@ class Readings:
     def merge(self, newer: "Readings", timezone: str | None) -> "Readings":
         """Add a later batch, whose readings replace those at the same moments."""
         old, new = self.stamps, newer.stamps
-        replaced = np.isin(old.identities(timezone), new.identities(timezone))
+        replaced = _among(old.identities(timezone), new.identities(timezone))
         if timezone is None:
             # All that a bare stamp and one with an offset then have in common is the clock.
-            replaced |= ~old.has_offset & np.isin(old.clock, new.clock[new.has_offset])
-            replaced |= old.has_offset & np.isin(old.clock, new.clock[~new.has_offset])
+            replaced |= ~old.has_offset & _among(old.clock, new.clock[new.has_offset])
+            replaced |= old.has_offset & _among(old.clock, new.clock[~new.has_offset])
         return Readings.join([self[~replaced], newer])
 
     def until(self, moment: Stamps, timezone: str | None) -> "Readings":
@@ -97,3 +97,9 @@ class Readings:
         if (np.diff(self.stamps.clock) > 0).all():
             return self
         return self[np.lexsort((self.stamps.offsets, self.stamps.clock))]
+
+
+def _among(numbers: Ints, others: Ints) -> Mask:
+    """Do what `np.isin` does, but far faster for numbers that are nearly in order."""
+    ordered = np.sort(others, kind="stable")
+    return np.searchsorted(ordered, numbers) < np.searchsorted(ordered, numbers, side="right")

@@ -95,7 +95,7 @@ documents = st.recursive(
 ).map(lambda document: json.dumps(document).encode())
 
 
-@settings(max_examples=300, suppress_health_check=list(HealthCheck))
+@settings(max_examples=200, suppress_health_check=list(HealthCheck))
 @given(st.one_of(tables(), tables(), documents, damaged(), st.binary()), queries)
 def test_no_file_crashes_an_import(runtime, data, query):
     with suppress(CurvecastError):

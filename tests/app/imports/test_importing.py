@@ -38,6 +38,7 @@ def test_the_report_accounts_for_every_row_and_period(send, client):
         **{"period": "day", "step": "1h", "timezone": None, "grid_points": 24},
         **{"rows_read": 87, "rows_merged": 2, "rows_skipped": 2, "added": 83},
         **{"skipped": {"empty_row": 1, "no_value": 1}, "curves_read": 4, "curves_usable": 2},
+        **{"first_reading": "2024-01-11T00:00:00", "last_reading": "2024-01-14T21:00:00"},
         **{"gaps_filled": 1, "left_out": ["2024-01-12"], "unfinished_period": "2024-01-14"},
     }
     assert {name: report[name] for name in expected} == expected

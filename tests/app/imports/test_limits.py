@@ -28,7 +28,7 @@ def repeated_text():
 @pytest.mark.parametrize(
     ("make", "what"),
     [
-        (lambda: gzip.compress(b"0" * 2**24) * 33, "unpacked"),
+        (lambda: gzip.compress(b"0" * 2**20) * 513, "unpacked"),
         (lambda: b"\n" * 12_000_001 + b"1,2", "rows"),
         (lambda: b"1," * 30_000, "columns"),
         (lambda: b"[" * 100_000, "nesting"),

@@ -31,6 +31,8 @@ class Findings:
     value: str | None = None
     id: str | None = None
     group: str | None = None
+    first_reading: str | None = None
+    last_reading: str | None = None
     rows_read: int = 0
     rows_merged: int = 0
     skipped: Counter[str] = field(default_factory=Counter)

@@ -1,5 +1,7 @@
 """The way in: bytes and options to readings or curves."""
 
+import pyarrow as pa
+
 from curvecast_server.imports.reader import limits
 from curvecast_server.imports.reader.contents import Contents
 from curvecast_server.imports.reader.documents import read_document
@@ -34,6 +36,9 @@ def read_file(data: bytes, options: ReadOptions) -> tuple[Contents, Findings]:
     found = _open(unpack(data, findings), options, findings)
     if isinstance(found, Table):
         found = read_layout(Source(found, options, findings).filtered())
+    _warn_of_idle_options(options, findings)
+    # Arrow would keep the memory of the cells for a next file.
+    pa.default_memory_pool().release_unused()
     return found, findings
 
 
@@ -54,3 +59,13 @@ def _open(data: bytes, options: ReadOptions, findings: Findings) -> Table | Cont
         document = parse_json(data)
         return read_document(document, findings) or table_in(document, options, findings)
     return find_table(split_text(data, findings), options, findings)
+
+
+def _warn_of_idle_options(options: ReadOptions, findings: Findings) -> None:
+    for name in ("value", "time", "group", "sheet"):
+        if getattr(options, name) and not getattr(findings, name):
+            findings.warn(
+                "option_unused",
+                f"The option `{name}` has no effect on {findings.format} in the layout "
+                f"`{findings.layout}`.",
+            )

@@ -25,6 +25,8 @@ class Cells:
 
     @staticmethod
     def join(parts: Sequence["Cells"]) -> "Cells":
+        if len(parts) == 1:
+            return parts[0]
         texts = pa.concat_arrays([part.texts for part in parts])
         if all(part.numbers is None for part in parts):
             return Cells(texts)

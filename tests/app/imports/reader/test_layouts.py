@@ -181,3 +181,13 @@ def test_rows_repeated_for_another_column_are_one_sensor():
     assert set(readings(both.sort_values("time", kind="stable").to_csv(index=False))) == set(
         READINGS
     )
+
+
+def test_a_climate_table_has_years_for_ids_and_no_annual_point():
+    data = "Year,Jan,Feb,Mar,Annual\n2020,1,2,6,3\n2021,2,3,7,4\n"
+    contents, _ = read(data, layout="rows")
+    assert (contents.ids, contents.values.tolist()) == (["2020", "2021"], [[1, 2, 6], [2, 3, 7]])
+
+
+def test_an_option_with_no_effect_is_warned_of():
+    assert warning_codes(table("time,kind,flow", "{t},a,{v}"), group="kind") == ["option_unused"]

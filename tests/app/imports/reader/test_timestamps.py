@@ -50,6 +50,7 @@ def test_one_column(spelling):
         ("#YY MM DD hh mm flow", "{t:%Y %m %d %H %M} {v}"),
         ("YEAR,DOY,HR,flow", "{t.year},{t.day_of_year},{t.hour},{v}"),
         ("date,year,month,hour,flow", "{t:%Y-%m-%d},{t.year},{t.month},{t.hour},{v}"),
+        ("date,interval,flow", lambda t, v: f"{t:%Y-%m-%d},{60 * t.hour},{v}"),
         ("day,timestamp,flow", "{t:%Y-%m-%d},{t},{v}"),
         ("exported,timestamp,flow", "2024-05-01 10:00,{t},{v}"),
         ("date,hour,flow", lambda t, v: f"{t:%Y-%m-%d},{t.hour + 1},{v}"),
@@ -166,3 +167,13 @@ def test_a_stray_year_is_refused_by_its_row(stamp):
 
 def test_a_clock_that_was_reset_is_warned_of():
     assert warning_codes(f"{CSV}1970-01-01 00:00,7\n") == ["stray_times"]
+
+
+def test_an_hour_ending_column_counts_from_one_in_part_of_a_day_too():
+    data = "date,Hour Ending,flow\n2024-01-11,1,5\n2024-01-11,2,6\n"
+    assert readings(data) == [("2024-01-11T00:00:00", 5), ("2024-01-11T01:00:00", 6)]
+
+
+def test_elapsed_seconds_are_not_taken_for_excels_days():
+    with pytest.raises(AmbiguousFile, match="No column was found to hold dates"):
+        read("time,flow\n" + "".join(f"{second},1\n" for second in range(0, 86_400, 600)))

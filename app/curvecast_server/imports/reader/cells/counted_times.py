@@ -4,12 +4,13 @@ import numpy as np
 
 from curvecast.arrays import Floats
 from curvecast.series.steps import DAY, HOUR, MINUTE
+from curvecast_server.imports.reader import names
 from curvecast_server.imports.reader.cells.moments import Moments
 from curvecast_server.imports.reader.findings import Findings
 
 _EXCEL_1970 = 25_569
-_EXCEL_DAYS = (20_000, 60_000)
-"""From 1954 to 2064."""
+_EXCEL_DAYS = (10_000, 60_000)
+"""From 1927 to 2064."""
 _UNIX_SECONDS = (1e8, 7e9)
 """From 1973 to 2191."""
 
@@ -19,20 +20,20 @@ def parse_counted_times(numbers: Floats) -> Moments | None:
     known = numbers[~np.isnan(numbers)]
     if not len(known):
         return None
-    typical = float(np.quantile(known, 0.5, method="lower"))
+    low, typical, high = np.quantile(known, [0.05, 0.5, 0.95], method="nearest").tolist()
     digits = len(f"{typical:.0f}")
     if digits in (6, 8, 10, 12, 14) and 1700 <= typical // 10 ** (digits - 4) < 2100:
         seconds = _unpacked(numbers, digits)
         if np.count_nonzero(~np.isnan(seconds)) >= 0.95 * len(known):
             return Moments.from_seconds(seconds)
-    if _EXCEL_DAYS[0] <= typical <= _EXCEL_DAYS[1]:
+    if _EXCEL_DAYS[0] <= low and high <= _EXCEL_DAYS[1]:
         # Five decimals of a day are not quite a second, so whole minutes come first.
         seconds = (numbers.clip(-1e9, 1e9) - _EXCEL_1970) * DAY
         minutes = np.rint(seconds / MINUTE) * MINUTE
         near = np.nanmax(np.abs(seconds - minutes)) < 5
         return Moments.from_seconds(minutes if near else np.rint(seconds))
     for per_second in (1, 1e3, 1e6, 1e9):
-        if _UNIX_SECONDS[0] <= typical / per_second <= _UNIX_SECONDS[1]:
+        if _UNIX_SECONDS[0] <= low / per_second and high / per_second <= _UNIX_SECONDS[1]:
             return Moments.from_seconds(numbers / per_second, offsets=0)
     return None
 
@@ -59,6 +60,8 @@ def seconds_of_day(numbers: Floats, name: str, findings: Findings) -> Floats:
     numbers = np.where((numbers >= 0) & (numbers <= 240_000), numbers, np.nan)
     is_whole = (known % 1 == 0).all()
     slots = next((count for count in (24, 48, 96, 144, 288) if count <= high <= count * 25 / 24), 0)
+    if low >= 1 and high < 24 and (names.END.occurs_in(name) or names.words(name) == ["he"]):
+        slots, low = 24, 1
     if is_whole and low == 1 and slots:
         findings.warn(
             "slots_numbered_from_one",
@@ -73,10 +76,18 @@ def seconds_of_day(numbers: Floats, name: str, findings: Findings) -> Floats:
     elif high <= 24:
         seconds = numbers * HOUR
     else:
-        packed = numbers * 100 if high <= 2400 else numbers
-        minutes = np.where(packed // 100 % 100 < 60, packed // 100 % 100, np.nan)
-        seconds = packed // 10_000 * HOUR + minutes * MINUTE + packed % 100
+        seconds = _long_counts(numbers, high)
     return np.where(seconds <= DAY, np.rint(seconds), np.nan)
+
+
+def _long_counts(numbers: Floats, high: float) -> Floats:
+    """Read HHMM or HHMMSS; numbers that often cannot be those are minutes or seconds."""
+    packed = numbers * 100 if high <= 2400 else numbers
+    impossible = (packed // 100 % 100 >= 60) | (packed % 100 >= 60)
+    if impossible.mean() > 0.1:
+        return numbers * (MINUTE if high <= DAY / MINUTE else 1)
+    seconds = packed // 10_000 * HOUR + packed // 100 % 100 * MINUTE + packed % 100
+    return np.where(impossible, np.nan, seconds)
 
 
 def _unpacked(numbers: Floats, digits: int) -> Floats:

@@ -12,6 +12,7 @@ from curvecast_server.imports.reader.table import Cells, Table
 
 _OTHER: dict[DecimalMark, DecimalMark] = {".": ",", ",": "."}
 _NEIGHBOURS = 50
+_GLANCE = 1000
 
 
 def choose_decimal_mark(cells: Cells, table: Table, findings: Findings) -> DecimalMark:
@@ -20,6 +21,9 @@ def choose_decimal_mark(cells: Cells, table: Table, findings: Findings) -> Decim
     Raises:
         AmbiguousFile: if the cells use both marks, or nothing tells which one they use.
     """
+    if "." in _proofs(Cells(cells.texts[:_GLANCE])) and not cells.matching(",").any():
+        findings.decimal = "."
+        return "."
     marked = Cells(cells.texts.filter(cells.matching("[.,]")))
     proofs = _proofs(marked)
     if len(proofs) == 2:

@@ -45,21 +45,17 @@ def parse_numbers(
 ) -> Numbers:
     """Read cells as numbers. `choose_mark` sees those that are written with a point or a comma."""
     values = np.full(len(cells), np.nan) if cells.numbers is None else cells.numbers.copy()
-    markers = pa.array(NO_DATA | {marker.strip().lower() for marker in missing}, pa.string())
-    rows = np.flatnonzero(np.isnan(values))
-    written = cells.texts if len(rows) == len(cells) else cells.texts.take(rows)
-    present = ~as_mask(pc.is_in(pc.utf8_lower(written), markers))
-    rows, written = rows[present], Cells(written.filter(present))
+    is_written = np.isnan(values) & ~_are_markers(cells, missing)
+    written = cells if is_written.all() else Cells(cells.texts.filter(is_written))
     is_plain = written.matching(_PLAIN).all()
     if not is_plain:
         written = _without_decoration(written)
     mark = choose_mark(written)
     if is_plain and mark == ".":
-        values[rows] = written.texts.cast(pa.float64()).to_numpy()
+        values[is_written] = written.texts.cast(pa.float64()).to_numpy()
     else:
-        values[rows] = _convert(written, mark)
-    unreadable = np.isinf(values)
-    unreadable[rows] |= np.isnan(values[rows])
+        values[is_written] = _convert(written, mark)
+    unreadable = np.isinf(values) | (is_written & np.isnan(values))
     codes = _convert(
         Cells(pa.array([code.replace(",", ".") for code in missing], pa.string())), "."
     )
@@ -70,6 +66,11 @@ def parse_numbers(
 def has_any(values: Floats) -> Mask:
     """Return whether each row has a value."""
     return np.asarray(~np.isnan(values).all(axis=1))
+
+
+def _are_markers(cells: Cells, missing: Sequence[str]) -> Mask:
+    markers = pa.array(NO_DATA | {marker.strip().lower() for marker in missing}, pa.string())
+    return as_mask(pc.is_in(pc.utf8_lower(cells.texts), markers))
 
 
 def _convert(cells: Cells, mark: DecimalMark) -> Floats:

@@ -35,7 +35,10 @@ def split_text(data: bytes, findings: Findings) -> RaggedRows:
     cell_count = pc.sum(separators).as_py() + len(lines)
     limits.CELLS.check(cell_count)
     if b'"' in data:
-        return _split_quoted(data, delimiter, max(1, _CELLS_PER_BATCH * len(lines) // cell_count))
+        if not _quotes_are_idle(data, delimiter.encode()):
+            batch_size = max(1, _CELLS_PER_BATCH * len(lines) // cell_count)
+            return _split_quoted(data, delimiter, batch_size)
+        lines = _lines(data.replace(b'"', b""))
     if delimiter == " ":
         rows = pc.ascii_split_whitespace(pc.ascii_trim_whitespace(lines))
     else:
@@ -86,6 +89,14 @@ def _sniff_delimiter(lines: pa.Array) -> str:
 
 def _has_date(rows: Iterable[list[str]]) -> bool:
     return any(kind_of(cell) is Kind.DATE for row in rows for cell in row)
+
+
+def _quotes_are_idle(data: bytes, delimiter: bytes) -> bool:
+    """Whether each pair of quotes opens a cell and holds no separator, line end or quote."""
+    others = bytes(set(range(256)) - set(b'"\n' + delimiter))
+    opening = data.startswith(b'"') + data.count(b'\n"') + data.count(delimiter + b'"')
+    marks = data.translate(None, others)
+    return delimiter != b" " and 2 * opening == 2 * marks.count(b'""') == marks.count(b'"')
 
 
 def _split_quoted(data: bytes, delimiter: str, batch_size: int) -> RaggedRows:

@@ -87,7 +87,7 @@ def _fitted_names(
     names: list[str], ragged: RaggedRows, rows: Ints, widths: Ints, findings: Findings
 ) -> list[str]:
     """Match a header with rows that may have more cells than it has names."""
-    names = names[1:] if names[0] == "#" and findings.delimiter == " " else names
+    names = names[1:] if names[0] == "#" and names[1:] and findings.delimiter == " " else names
     names[0] = names[0].lstrip("# ") or names[0]
     example = ragged[rows[len(rows) // 2]]
     if findings.delimiter == " ":

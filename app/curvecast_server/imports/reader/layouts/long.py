@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from curvecast.arrays import Floats, Ints, Mask
+from curvecast.arrays import Ints, Mask
+from curvecast.series.periods import slot_means
 from curvecast_server.imports.reader import limits, names
 from curvecast_server.imports.reader.cells.kinds import Kind
 from curvecast_server.imports.reader.cells.labels import read_label
@@ -57,7 +58,7 @@ def read_long(source: Source, timeline: Timeline | None) -> CurveContents:
     check_one_sensor(source, rows, cells, values[rows], [*used, value])
     findings.rows_merged = len(cells) - len(np.unique(cells))
     ids = [read_label(text) for text in texts]
-    matrix = _means(cells, values[rows], len(texts) * len(grid)).reshape(len(texts), len(grid))
+    matrix = slot_means(cells, values[rows], len(texts) * len(grid)).reshape(len(texts), len(grid))
     return CurveContents(matrix, grid, ids, _groups(source, group, rows, curves), [{}] * len(ids))
 
 
@@ -88,12 +89,6 @@ def _time_column(source: Source, used: Sequence[int | None]) -> int:
         return (named or candidates)[0]
     labels = [source.table.label(column) for column in (named or candidates)[:1000]]
     raise AmbiguousFile("It is not clear which column holds the times.", "time", labels)
-
-
-def _means(cells: Ints, values: Floats, size: int) -> Floats:
-    shares = np.bincount(cells, minlength=size)
-    means = np.bincount(cells, values / shares[cells], minlength=size)
-    return np.where(shares > 0, means, np.nan)
 
 
 def _groups(source: Source, column: int | None, rows: Mask, curves: Ints) -> list[str | None]:

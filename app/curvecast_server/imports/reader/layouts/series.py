@@ -29,7 +29,9 @@ def read_series(source: Source, timeline: Timeline) -> SeriesContents:
     values = usable_values(source, column, timeline.moments.known)
     timeline.check(source, ~np.isnan(values))
     rows = timeline.moments.known & ~np.isnan(values)
-    stamps, values = timeline.moments.stamps[rows], values[rows]
+    stamps = timeline.moments.stamps
+    if not rows.all():
+        stamps, values = stamps[rows], values[rows]
     check_one_sensor(source, rows, stamps.instants(None), values, [*used, column])
     return _contents(source, stamps, values)
 

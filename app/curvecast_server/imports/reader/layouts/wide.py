@@ -96,7 +96,8 @@ def _id_column(source: Source, besides: Sequence[int | None]) -> int | None:
     if table.has_header and 0 not in besides and len(table.names) > 2:
         # An index, a year or a number of a subject, before names that make a grid.
         header = grid_in_header(source, range(len(table.names)))
-        texts += [0] if header and 0 not in header.columns else []
+        is_label = 0 not in header.columns if header else names.CALENDAR.names(table.names[0])
+        texts += [0] if is_label else []
     return next((k for k in texts if table.column(k).count_distinct() > 0.9 * len(table)), None)
 
 

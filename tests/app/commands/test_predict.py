@@ -1,0 +1,92 @@
+"""`curvecast predict` gives the service's answers, with no service."""
+
+import json
+import subprocess
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+from typer.testing import CliRunner
+
+from curvecast.errors import CurvecastError
+from curvecast_server.cli import app
+from curvecast_server.commands.file_options import OPTION_NAMES
+from curvecast_server.imports.schemas import ImportQuery
+
+C = "/v1/collections/file"
+HOURS = np.arange(24)
+DAYS = 100 + 80 * np.exp(-((HOURS - 16) ** 2) / 8) + np.random.default_rng(0).normal(0, 3, (31, 24))
+
+
+@pytest.fixture
+def series(tmp_path):
+    """Thirty days, and ten hours of the next."""
+    values = DAYS.ravel()[:-14].round(1)
+    times = pd.date_range("2024-03-01", periods=len(values), freq="h")
+    pd.DataFrame({"time": times, "flow": values, "speed": 50}).to_csv(
+        tmp_path / "a.csv", index=False
+    )
+    return tmp_path / "a.csv"
+
+
+def predict(*arguments, **keywords):
+    result = CliRunner().invoke(
+        app, ["predict", *map(str, arguments)], catch_exceptions=False, **keywords
+    )
+    assert result.exit_code == 0, result.output
+    return result.stdout
+
+
+@pytest.mark.parametrize("output", ["json", "csv"])
+@pytest.mark.parametrize("as_of", [None, "2024-03-29T12:00"])
+def test_the_answer_is_that_of_the_service(client, series, output, as_of):
+    client.post(f"{C}/imports?value=flow", content=series.read_bytes()).raise_for_status()
+    query = {"format": output, "levels": "0.8,0.9"} | ({"as_of": as_of} if as_of else {})
+    flags = [f"--{name.replace('_', '-')}={text}" for name, text in query.items()]
+    served = client.get(f"{C}/forecast", params=query).text
+    assert predict(series, "--value", "flow", *flags).strip() == served.strip()
+
+
+def test_the_table_shows_the_open_day_and_the_plot_is_drawn(series, tmp_path):
+    plot = tmp_path / "bands.png"
+    lines = predict("-", "--value", "flow", "--plot", plot, input=series.read_bytes()).splitlines()
+    assert lines[0] == "The period from 2024-03-31: 10 of 24 points observed."
+    _, point, lower, _, upper, *_ = next(line for line in lines if line.startswith("16:00")).split()
+    assert 160 < float(lower) < float(point) < float(upper) < 200
+    assert plot.read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_last_curve_that_stops_short_is_predicted_from_the_others(client, tmp_path):
+    frame = pd.DataFrame(DAYS).rename_axis("id")
+    client.post(f"{C}/imports", content=frame[:-1].to_csv()).raise_for_status()
+    served = client.post(f"{C}/predictions", json={"observation": {"values": list(DAYS[-1, :-1])}})
+    frame.iloc[-1, -1] = np.nan
+    frame.to_csv(tmp_path / "a.csv")
+    answer = json.loads(predict(tmp_path / "a.csv", "--format", "json"))
+    assert answer["forecast"] == served.json()["forecast"]
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ([], "'flow', 'speed'"),
+        (["--value=flow", "--as-of=soon"], "as_of"),
+        (["--value=flow", "--levels=90"], "level"),
+        (["--value=flow", "--as-of=2024-03-04"], "more"),
+    ],
+)
+def test_a_mistake_is_named(series, flags, message):
+    with pytest.raises(CurvecastError, match=message):
+        predict(series, *flags)
+
+
+def test_every_import_option_is_a_flag():
+    assert {*OPTION_NAMES, "dry_run"} == set(ImportQuery.model_fields)
+
+
+def test_help_loads_no_slow_library():
+    code = (
+        "import sys, curvecast_server.cli; print({'numba', 'pyarrow', 'pydantic'} & {*sys.modules})"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
