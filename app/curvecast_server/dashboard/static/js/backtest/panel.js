@@ -1,0 +1,78 @@
+// The backtest's card: what would be tested, the button, and the progress.
+
+import { view } from "../address.js";
+import { seenAt } from "../collections/subject.js";
+import { byId, note } from "../dom.js";
+import { percent } from "../words.js";
+import { runBacktest } from "./job.js";
+import { showResult } from "./result.js";
+
+const TESTS = 100;
+
+let collectionName = null;
+let running = null;
+
+/** Make the button test what the page now shows. */
+export function planBacktest(subject) {
+  const { collection, axis, noun } = subject;
+  if (collection.name !== collectionName) {
+    collectionName = collection.name;
+    running?.abort();
+    running = null;
+    reset();
+  }
+  const seen = seenAt(subject, view.cutoff);
+  const upTo = seen ? `seen up to ${axis.label(collection.grid[seen - 1])}` : "with nothing seen";
+  const isSeries = collection.kind === "series";
+  byId("backtest-plan").textContent = isSeries
+    ? `Predicts up to ${TESTS} of the latest ${noun}s, ${upTo}, each from the ${noun}s before it.`
+    : `Predicts up to ${TESTS} curves, ${upTo}, each from others only.`;
+  const json = {
+    scheme: isSeries ? "rolling" : "shuffled",
+    cutoffs: [collection.grid[seen]],
+    levels: [view.level],
+    coverage: view.coverage,
+    group: view.group,
+    max_tests: TESTS,
+  };
+  byId("run-backtest").onclick = () => run(subject, json, upTo);
+}
+
+function reset() {
+  byId("run-backtest").disabled = Boolean(running);
+  byId("backtest-running").hidden = !running;
+  byId("backtest-result").hidden = true;
+  byId("backtest-notes").replaceChildren();
+}
+
+async function run(subject, json, upTo) {
+  const mine = (running = new AbortController());
+  reset();
+  showProgress({ status: "queued" });
+  byId("cancel-backtest").focus();
+  const watch = (job) => running === mine && showProgress(job);
+  const job = await runBacktest(subject.collection.name, json, watch, mine.signal).catch(
+    (error) => ({ error: { detail: error.message } }),
+  );
+  if (running !== mine) return;
+  const hadFocus = document.activeElement === byId("cancel-backtest");
+  running = null;
+  reset();
+  if (hadFocus) byId("run-backtest").focus({ preventScroll: true });
+  if (job.result) showResult(subject, job.result, { upTo, group: json.group });
+  byId("backtest-notes").append(...notesOn(job));
+}
+
+function showProgress({ status, progress }) {
+  const isQueued = status === "queued";
+  if (isQueued) byId("backtest-progress").removeAttribute("value");
+  else byId("backtest-progress").value = progress;
+  byId("backtest-stage").textContent = isQueued ? "Waiting its turn" : percent(progress, 0);
+}
+
+function notesOn({ result, error }) {
+  if (result) return result.warnings.map(({ message }) => note("", "", message));
+  return [error ? note("error", "No result.", error.detail) : note("", "", "The backtest was cancelled.")];
+}
+
+byId("cancel-backtest").onclick = () => running?.abort();

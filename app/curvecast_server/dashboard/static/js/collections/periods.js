@@ -1,0 +1,30 @@
+// The dates of a series' periods. They are on its own clock, so all sums here are done in UTC,
+// where the browser's timezone and its changes of clock play no part.
+
+const DAY_MS = 86_400_000;
+const LONG_DATE = new Intl.DateTimeFormat("en-GB", { dateStyle: "long", timeZone: "UTC" });
+const WEEKDAY = new Intl.DateTimeFormat("en-GB", { weekday: "long", timeZone: "UTC" });
+
+const toId = (ms) => new Date(ms).toISOString().slice(0, 10);
+
+/** The id of the period that holds a date, or null if the text is not a date. */
+export function periodOf(period, date) {
+  const ms = Date.parse(date);
+  if (Number.isNaN(ms) || toId(ms) !== date) return null;
+  if (period === "year") return `${date.slice(0, 4)}-01-01`;
+  return period === "week" ? toId(ms - ((new Date(ms).getUTCDay() + 6) % 7) * DAY_MS) : date;
+}
+
+export function periodTitle(period, id) {
+  const date = new Date(id);
+  if (period === "year") return id.slice(0, 4);
+  return `${period === "week" ? "Week of" : WEEKDAY.format(date)} ${LONG_DATE.format(date)}`;
+}
+
+/** A grid time as a timestamp with no offset, which the service reads on the series' clock. */
+export function timestampIn(period, id, time) {
+  // The grid of a year has no 29 February, and nor has 2001.
+  const [start, seconds] = period === "year" ? ["2001-01-01", 86_400] : [id, 3600];
+  const text = new Date(Date.parse(start) + 1000 * Math.round(time * seconds)).toISOString();
+  return period === "year" ? id.slice(0, 4) + text.slice(4, 19) : text.slice(0, 19);
+}

@@ -1,0 +1,49 @@
+// The amplitude against the template, and the phase as time early or late.
+
+import { Chart } from "../charts/chart.js";
+import { lateness } from "../collections/axis.js";
+import { byId } from "../dom.js";
+import { nestedBands } from "./nested.js";
+
+const amplitudeChart = new Chart(byId("amplitude-chart"), "Amplitude");
+const phaseChart = new Chart(byId("phase-chart"), "Phase");
+const TEMPLATE = { name: "Template", colour: "muted", width: 1.5, dashed: true };
+
+export function showAlignedBands(subject, { answer, error }) {
+  const absent = answer || error ? "There is no such band here; see the note above." : "Fitting…";
+  if (answer?.amplitude) drawAmplitude(subject, answer);
+  else amplitudeChart.say(absent);
+  if (answer?.phase) drawPhase(subject, answer);
+  else phaseChart.say(absent);
+}
+
+function drawAmplitude(subject, { grid, amplitude }) {
+  amplitudeChart.draw({
+    subject,
+    x: grid,
+    axis: subject.axis,
+    write: subject.write,
+    bands: nestedBands(amplitude, "amplitude"),
+    lines: [
+      { name: "Predicted", colour: "amplitude", width: 2, values: amplitude.point },
+      { ...TEMPLATE, values: amplitude.template },
+    ],
+  });
+}
+
+function drawPhase(subject, { phase }) {
+  const { axis } = subject;
+  const late = (times) => times.map((time, k) => time - phase.grid[k]);
+  phaseChart.draw({
+    subject,
+    x: phase.grid,
+    axis,
+    write: (difference) => lateness(axis, difference),
+    ySteps: axis.spanSteps,
+    bands: nestedBands(phase, "phase", late),
+    lines: [
+      { name: "Predicted", colour: "phase", width: 2, values: late(phase.point) },
+      { ...TEMPLATE, values: phase.grid.map(() => 0), tells: () => false },
+    ],
+  });
+}

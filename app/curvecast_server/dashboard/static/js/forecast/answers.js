@@ -1,0 +1,83 @@
+// Predictions for one subject, asked for faster than the service can fit them.
+//
+// At most one request is under way. Of the questions that come meanwhile only the last is sent,
+// answers are remembered, and an answer is never shown over that to a later question.
+
+import { collectionPath, request } from "../api.js";
+
+const INNER_LEVELS = [0.5, 0.8];
+const POINTS_REMEMBERED = 100_000;
+
+export class Answers {
+  #subject;
+  #show;
+  #remembered = new Map();
+  #stop = new AbortController();
+  #wanted;
+  #shown = 0;
+  #asked = 0;
+  #sending = false;
+
+  /** `show({answer} or {error}, isLatest)` is called with each outcome that should be drawn. */
+  constructor(subject, show) {
+    this.#subject = subject;
+    this.#show = show;
+  }
+
+  ask(question) {
+    this.#wanted = { question, key: JSON.stringify(question), turn: ++this.#asked };
+    const answer = this.#remembered.get(this.#wanted.key);
+    if (answer) this.#deliver(this.#wanted, { answer });
+    else if (!this.#sending) this.#catchUp();
+  }
+
+  close() {
+    this.#stop.abort();
+  }
+
+  async #catchUp() {
+    this.#sending = true;
+    try {
+      while (this.#shown < this.#asked) {
+        const sent = this.#wanted;
+        const outcome = await this.#predict(sent.question).then(
+          (answer) => ({ answer }),
+          (error) => ({ error }),
+        );
+        if (this.#stop.signal.aborted) return;
+        if (outcome.answer) this.#remember(sent.key, outcome.answer);
+        this.#deliver(sent.key === this.#wanted.key ? this.#wanted : sent, outcome);
+      }
+    } finally {
+      this.#sending = false;
+    }
+  }
+
+  #deliver({ turn }, outcome) {
+    if (turn <= this.#shown) return;
+    this.#shown = turn;
+    this.#show(outcome, turn === this.#asked);
+  }
+
+  #remember(key, answer) {
+    this.#remembered.set(key, answer);
+    if (this.#remembered.size * answer.grid.length > POINTS_REMEMBERED) {
+      this.#remembered.delete(this.#remembered.keys().next().value);
+    }
+  }
+
+  #predict({ seen, level, coverage, group }) {
+    const { collection, values, times, covariates } = this.#subject;
+    // With nothing seen, one empty slot still tells a series which period is meant.
+    const sent = (list) => list?.slice(0, Math.max(seen, 1));
+    const json = {
+      observation: { values: sent(values), times: sent(times) },
+      levels: [...INNER_LEVELS.filter((inner) => inner < level), level],
+      coverage,
+      group,
+      covariates,
+    };
+    const path = collectionPath(collection.name, "/predictions");
+    return request(path, { json, signal: this.#stop.signal });
+  }
+}

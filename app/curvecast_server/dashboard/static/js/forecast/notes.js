@@ -1,0 +1,55 @@
+// What must be said beside the chart: warnings, how a replay turned out, and what is promised.
+
+import { byId, fill, note } from "../dom.js";
+import { count, percent, plural } from "../words.js";
+import { widest } from "./nested.js";
+
+const UNUSUAL = "atypical_observation";
+
+export function showNotes(subject, { answer, error }) {
+  const warnings = answer?.warnings ?? [];
+  const notes = [
+    error && refusal(error),
+    ...warnings.map(({ code, message }) =>
+      code === UNUSUAL ? note("warning", `An unusual ${subject.noun} so far.`, message) : note("", "", message),
+    ),
+    !subject.times && learnedFromItself(subject),
+  ];
+  fill(byId("notes"), notes.filter(Boolean));
+  byId("unusual").hidden = !warnings.some(({ code }) => code === UNUSUAL);
+  byId("outcome").textContent = outcome(subject, answer);
+  byId("guarantee").textContent = answer?.forecast ? guarantee(subject, answer.forecast) : "";
+}
+
+function refusal({ code, message }) {
+  if (code !== "too_few_curves") return note("error", "No forecast.", message);
+  return note("warning", "Too little history for this level.", message);
+}
+
+function learnedFromItself({ collection, values }) {
+  const isSure = !values.includes(null) && collection.history_count <= collection.max_history;
+  return note(
+    "",
+    isSure ? "This curve is in the history." : "This curve is stored, and may be in the history.",
+    "Bands that have learned from a curve fit it better than they would a new one. " +
+      "The backtest below leaves each curve out.",
+  );
+}
+
+function outcome({ values, known, noun }, answer) {
+  if (!known) return `This ${noun} has no value yet, so its forecast rests on the history alone.`;
+  const hint = "Drag the cut-off to replay any moment.";
+  if (!answer?.forecast) return hint;
+  const { level, lower, upper } = widest(answer.forecast);
+  const later = [...values.keys()].filter((k) => values[k] !== null && answer.observed[k] === null);
+  if (!later.length) return hint;
+  const inside = later.filter((k) => lower[k] <= values[k] && values[k] <= upper[k]);
+  return `The ${percent(level)} band held ${count(inside.length)} of ${plural(later.length, "later value")}. ${hint}`;
+}
+
+function guarantee({ noun }, forecast) {
+  const ranked = `Calibrated on ${plural(forecast.calibration_size, noun)}.`;
+  return forecast.guarantee === "finite_sample"
+    ? `${ranked} The level is proved, as long as this ${noun} is drawn like them.`
+    : `${ranked} The forecast adapts to drift, so its level is a long-run aim, not a proof.`;
+}

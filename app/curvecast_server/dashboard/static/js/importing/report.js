@@ -1,0 +1,74 @@
+// An import's report, in words.
+
+import { element, note } from "../dom.js";
+import { count, plural } from "../words.js";
+import { LAYOUTS } from "./questions.js";
+
+const DELIMITERS = { ",": "commas", ";": "semicolons", "\t": "tabs", " ": "spaces" };
+
+const quoted = (text) => `“${text}”`;
+const listed = (...parts) => parts.filter(Boolean).join(", ");
+
+export function describe(report) {
+  const facts = Object.entries({
+    File: file(report),
+    Layout: LAYOUTS[report.layout],
+    Times: times(report),
+    Values: listed(report.value && quoted(report.value), report.decimal === "," && "with a decimal comma"),
+    Names: report.id && quoted(report.id),
+    Groups: report.group && quoted(report.group),
+    Rows: rows(report),
+    Curves: curves(report),
+    History: history(report),
+  }).filter(([, text]) => text);
+  return [
+    element("dl", {}, ...facts.flatMap(([name, text]) => [element("dt", {}, name), element("dd", {}, text)])),
+    ...(report.created ? [] : [merging(report)]),
+    ...report.warnings.map(({ message }) => note("warning", "", message)),
+  ];
+}
+
+function file({ format, compression, encoding, delimiter, sheet }) {
+  const separated = delimiter && `separated by ${DELIMITERS[delimiter] ?? quoted(delimiter)}`;
+  return listed(format, compression, encoding, separated, sheet && `sheet ${quoted(sheet)}`);
+}
+
+function times({ time, dayfirst, period, timezone }) {
+  return listed(
+    time.map(quoted).join(" and "),
+    dayfirst !== null && `${dayfirst ? "day" : "month"} first`,
+    period && (timezone ? `in ${timezone}` : "as written, with no timezone"),
+  );
+}
+
+function rows({ rows_read: read, rows_merged: merged, skipped }) {
+  const reasons = Object.entries(skipped).filter(([, number]) => number);
+  return listed(
+    `${count(read)} read`,
+    merged && `${count(merged)} merged as repeats`,
+    ...reasons.map(([reason, number]) => `${count(number)} skipped (${reason.replaceAll("_", " ")})`),
+  );
+}
+
+function curves({ curves_read: read, period, grid_points: points, step, unfinished_period: open }) {
+  return listed(
+    `${plural(read, period ?? "curve")} of ${plural(points, "point")}`,
+    step && `${step} apart`,
+    open && "the last unfinished",
+  );
+}
+
+function history({ curves_usable: usable, curves_left_out: leftOut, gaps_filled: filled }) {
+  return listed(
+    `${count(usable)} to learn from`,
+    leftOut && `${count(leftOut)} left out for long gaps`,
+    filled && `${plural(filled, "missing point")} filled`,
+  );
+}
+
+function merging({ collection, period, changed, added, replaced }) {
+  const effect = changed
+    ? `Importing adds ${plural(added, period ? "reading" : "curve")} to it and replaces ${count(replaced)}.`
+    : "It holds all of this file, so importing changes nothing.";
+  return note(replaced ? "warning" : "", `${quoted(collection)} exists already.`, effect);
+}

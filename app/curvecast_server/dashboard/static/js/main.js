@@ -1,0 +1,98 @@
+// Loads what the URL names, shows it, and keeps it fresh.
+
+import { go, goToCollection, onChange, view } from "./address.js";
+import { collectionPath, isPassing, Problem, request } from "./api.js";
+import { planBacktest } from "./backtest/panel.js";
+import { listNames } from "./collections/names.js";
+import { curveIdFor, loadSubject } from "./collections/subject.js";
+import { byId, offer } from "./dom.js";
+import { retryForecast, showForecast } from "./forecast/page.js";
+import { offerImport } from "./importing/dialog.js";
+import { showEmpty, showFailure, showOffline, showScreen } from "./screens.js";
+
+const POLL_MS = 5000;
+
+let names = [];
+let subject = null;
+let loading = null;
+
+/** Follow the view. A change of cut-off or options needs nothing loaded. */
+function follow() {
+  const { collection, id } = subject ?? {};
+  if (collection?.name === view.collection && curveIdFor(collection, view.curve) === id) {
+    loading?.abort();
+    show();
+  } else {
+    load();
+  }
+}
+
+function show() {
+  showScreen("view");
+  offerNames();
+  showForecast(subject);
+  planBacktest(subject);
+}
+
+function offerNames() {
+  const all = new Set([...names, view.collection].filter(Boolean));
+  offer(byId("collection"), [...all].map((name) => [name, name]), view.collection);
+  byId("collection").hidden = !names.length;
+}
+
+/** In the `background`, a passing fault leaves the page as it is. */
+async function load({ background = false } = {}) {
+  loading?.abort();
+  const mine = (loading = new AbortController());
+  if (!background && subject?.collection.name !== view.collection) showScreen("loading");
+  try {
+    await fetchAndShow({ background, signal: mine.signal });
+  } catch (error) {
+    if (mine.signal.aborted) return;
+    if (!(error instanceof Problem)) reportError(error);
+    if (background && subject && isPassing(error)) return showOffline(error);
+    subject = null;
+    showFailure(error);
+  } finally {
+    if (loading === mine) loading = null;
+  }
+}
+
+async function fetchAndShow(options) {
+  if (!options.background || !view.collection) {
+    if (!names.includes(view.collection)) names = await listNames(options);
+    offerNames();
+  }
+  if (!view.collection) {
+    subject = null;
+    if (names.length) return go({ collection: names[0] }, { replace: true });
+    return showEmpty("Start with a file");
+  }
+  const collection = await request(collectionPath(view.collection), options);
+  if (!collection.curve_count) {
+    subject = null;
+    return showEmpty(`“${collection.name}” holds nothing yet`);
+  }
+  if (options.background && JSON.stringify(collection) === JSON.stringify(subject?.collection)) {
+    showOffline(null);
+    return retryForecast();
+  }
+  subject = await loadSubject(collection, view.curve, options);
+  if (collection.kind === "series" || view.curve) show();
+  else go({ curve: subject.id }, { replace: true });
+}
+
+function refresh() {
+  if (!loading && !document.hidden) load({ background: true });
+}
+
+byId("collection").onchange = ({ target }) => goToCollection(target.value);
+byId("retry").onclick = () => load();
+offerImport((name, changes) => {
+  subject = null;
+  goToCollection(name, changes);
+});
+onChange(follow);
+document.addEventListener("visibilitychange", refresh);
+setInterval(refresh, POLL_MS);
+load();

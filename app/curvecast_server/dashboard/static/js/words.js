@@ -1,0 +1,33 @@
+// Numbers as people read them.
+
+const LOCALE = "en";
+
+export const count = (number) => number.toLocaleString(LOCALE);
+
+export const plural = (number, noun) => `${count(number)} ${noun}${number === 1 ? "" : "s"}`;
+
+export const percent = (fraction, decimals = 1) => `${+(100 * fraction).toFixed(decimals)}%`;
+
+export const capital = (text) => text[0].toUpperCase() + text.slice(1);
+
+/** Return a function that writes numbers finely enough to tell hundredths of `span` apart. */
+export function numberWriter(span) {
+  const decimals = 2 - Math.floor(Math.log10(span || 1));
+  const options =
+    Math.abs(decimals) > 8
+      ? { notation: "scientific", maximumSignificantDigits: 4 }
+      : { maximumFractionDigits: Math.max(decimals, 0) };
+  const { format } = new Intl.NumberFormat(LOCALE, { ...options, signDisplay: "negative" });
+  return (number) => format(number).replace("-", "−");
+}
+
+/** The least and the greatest number in some lists, which may hold nulls. */
+export function extent(lists) {
+  let [low, high] = [Infinity, -Infinity];
+  for (const list of lists) {
+    for (const value of list) {
+      if (value !== null) [low, high] = [Math.min(low, value), Math.max(high, value)];
+    }
+  }
+  return low <= high ? [low, high] : [0, 1];
+}
