@@ -32,6 +32,35 @@ class MalformedJson(ServiceError):
     code = "malformed_json"
 
 
+class Unauthorized(ServiceError):
+    """The request has no key, or one that is not known."""
+
+    status = 401
+    code = "unauthorized"
+    headers: ClassVar[Mapping[str, str]] = {"WWW-Authenticate": "Bearer"}
+
+
+class ReadOnlyKey(ServiceError):
+    """The route writes, and the key may only read."""
+
+    status = 403
+    code = "read_only_key"
+
+
+class UnknownHost(ServiceError):
+    """A service with no keys was reached from a network, or under a name that is not its own."""
+
+    status = 403
+    code = "unknown_host"
+
+
+class CrossOriginWrite(ServiceError):
+    """A web page from another origin tried to write to a service with no keys."""
+
+    status = 403
+    code = "cross_origin_write"
+
+
 class CollectionNotFound(ServiceError):
     """No collection has this name."""
 
@@ -82,6 +111,21 @@ class UnsupportedMediaType(ServiceError):
     code = "unsupported_media_type"
 
 
+class RateLimited(ServiceError):
+    """The key has used up its minute."""
+
+    status = 429
+    code = "rate_limited"
+
+    def __init__(self, limit: int, seconds: int) -> None:
+        super().__init__(f"A key may make {limit:,} requests a minute; try again in {seconds} s.")
+        self._seconds = seconds
+
+    @property
+    def headers(self) -> Mapping[str, str]:  # type: ignore[override]
+        return {"Retry-After": str(self._seconds)}
+
+
 class Overloaded(ServiceError):
     """The queue of waiting requests is full."""
 
@@ -96,6 +140,9 @@ class StorageUnavailable(ServiceError):
     status = 503
     code = "storage_unavailable"
     headers: ClassVar[Mapping[str, str]] = {"Retry-After": "2"}
+
+    def __init__(self) -> None:
+        super().__init__("The database is not available; try again shortly.")
 
 
 class StorageFull(ServiceError):

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Literal, TypeAlias, TypeVar
 
 from curvecast_server.errors import Overloaded
+from curvecast_server.monitoring import metrics
 
 _Result = TypeVar("_Result")
 
@@ -38,6 +39,7 @@ class Lane:
 
     def __init__(self, name: str, threads: int, threads_each: int, queue_size: int) -> None:
         self.depth = 0
+        self._gauge = metrics.queue_depth(name)
         self._executor = ThreadPoolExecutor(threads, thread_name_prefix=name)
         self._threads_each = threads_each
         self._limit = threads + queue_size
@@ -55,6 +57,7 @@ class Lane:
             raise Overloaded("Too many requests are waiting; try again shortly.")
         self._shares[collection] = share
         self.depth += 1
+        self._gauge.inc()
         share.depth += 1
         try:
             async with share.turn:
@@ -63,6 +66,7 @@ class Lane:
                 return await loop.run_in_executor(self._executor, context.run, work)
         finally:
             self.depth -= 1
+            self._gauge.dec()
             share.depth -= 1
             if not share.depth:
                 del self._shares[collection]

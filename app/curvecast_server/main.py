@@ -5,13 +5,23 @@ from contextlib import asynccontextmanager
 from typing import Any
 
 from fastapi import FastAPI
+from fastapi.middleware.cors import CORSMiddleware
 
 from curvecast.parallel import limit_blas
 from curvecast.warm_up import warm_up
 from curvecast_server import __version__
+from curvecast_server.access.gate import Gate
+from curvecast_server.allocator import return_freed_memory
+from curvecast_server.backtests import routes as backtests
 from curvecast_server.collections import routes as collections
+from curvecast_server.dashboard import routes as dashboard
 from curvecast_server.health import routes as health
 from curvecast_server.imports import routes as imports
+from curvecast_server.jobs import routes as jobs
+from curvecast_server.jobs.dispatcher import Dispatcher
+from curvecast_server.monitoring import routes as metrics
+from curvecast_server.monitoring.logs import configure_logging
+from curvecast_server.monitoring.requests import ObserveRequests
 from curvecast_server.predictions import routes as predictions
 from curvecast_server.runtime import open_runtime
 from curvecast_server.settings import Settings, load_settings
@@ -26,15 +36,22 @@ Errors are RFC 9457 problems with a stable `code`.
 
 
 def create_app(settings: Settings | None = None) -> FastAPI:
-    """Build the service; by default from the environment. Nothing is opened until it starts."""
+    """Build the service. Nothing is opened until it starts.
+
+    Without `settings` it is the process's own program: it reads the environment and sets up logs.
+    """
     chosen = settings or load_settings()
+    if settings is None:
+        configure_logging(chosen.log_level)
 
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[dict[str, Any]]:
+        return_freed_memory()
         limit_blas()
         warm_up()
-        with open_runtime(chosen) as runtime:
-            yield {"runtime": runtime}
+        with open_runtime(chosen) as runtime, Dispatcher(runtime) as dispatcher:
+            gate = Gate(chosen, runtime.redis)
+            yield {"runtime": runtime, "dispatcher": dispatcher, "gate": gate}
 
     app = FastAPI(
         title="curvecast",
@@ -43,8 +60,24 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         lifespan=lifespan,
         redoc_url=None,
     )
-    for feature in (health, collections, imports, predictions):
+    for feature in (health, metrics, collections, imports, predictions, backtests, jobs, dashboard):
         app.include_router(feature.router)
+    if chosen.cors_origins:
+        app.add_middleware(
+            CORSMiddleware,
+            allow_origins=chosen.cors_origins,
+            allow_methods=["GET", "POST", "PATCH", "DELETE"],
+            allow_headers=["Authorization", "If-None-Match", "X-Request-ID"],
+            expose_headers=[
+                "Content-Disposition",
+                "ETag",
+                "Location",
+                "Retry-After",
+                "X-Request-ID",
+            ],
+            allow_private_network=True,
+        )
+    app.add_middleware(ObserveRequests)
     answer_errors_as_problems(app)
     complete_document(app)
     return app

@@ -5,6 +5,7 @@ from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from curvecast_server.cache.connection import RedisConnection
 from curvecast_server.cache.layered import LayeredCache
 from curvecast_server.cache.recent import Recent
 from curvecast_server.collections.loading import Loader
@@ -30,6 +31,7 @@ class Runtime:
 
     settings: Settings
     store: Store
+    redis: RedisConnection | None
     loader: Loader
     forecasters: Recent["Forecaster"]
     arrays: LayeredCache
@@ -42,21 +44,24 @@ class Runtime:
 def open_runtime(settings: Settings) -> Iterator[Runtime]:
     """Connect to the database and bring its tables up to date."""
     percent = (settings.cache_mb << 20) // 100
-    redis_url = settings.redis_url.get_secret_value() if settings.redis_url else None
     with ExitStack() as stack:
         database = stack.enter_context(closing(Database(settings)))
         database.migrate()
         store = Store(database)
-        arrays = stack.enter_context(closing(LayeredCache(60 * percent, redis_url)))
+        redis = None
+        if settings.redis_url is not None:
+            redis = RedisConnection(settings.redis_url.get_secret_value())
+            stack.callback(redis.close)
         lanes = open_lanes(settings.queue_size)
         for lane in lanes.values():
             stack.callback(lane.close)
         yield Runtime(
             settings=settings,
             store=store,
+            redis=redis,
             loader=Loader(store, 15 * percent),
             forecasters=Recent(20 * percent),
-            arrays=arrays,
+            arrays=LayeredCache(60 * percent, redis),
             answers=Recent(5 * percent),
             fit_turns=FitTurns(),
             lanes=lanes,

@@ -10,7 +10,7 @@ from curvecast_server.runtime import open_runtime
 from curvecast_server.settings import Settings
 from tests.servers.postgres_server import PostgresServer
 from tests.servers.redis_server import RedisServer
-from tests.servers.service import ServiceProcess, service_thread
+from tests.servers.service import ForkedService, service_thread
 
 
 @pytest.fixture(autouse=True, scope="session")
@@ -79,7 +79,7 @@ def start_server(tmp_path):
     """`start_server(*arguments, **settings)` returns a running `curvecast serve`."""
     with ExitStack() as stack:
         yield lambda *arguments, **settings: stack.enter_context(
-            ServiceProcess(tmp_path, *arguments, **settings)
+            ForkedService(tmp_path, *arguments, **settings)
         )
 
 

@@ -35,7 +35,7 @@ class Server:
         self.port = free_port()
         self.process = None
         self._popen_options = popen_options
-        self._log = folder / f"{type(self).__name__.lower()}-{self.port}.log"
+        self.log_file = folder / f"{type(self).__name__.lower()}-{self.port}.log"
 
     def command(self):
         raise NotImplementedError
@@ -45,20 +45,23 @@ class Server:
 
     @property
     def log(self):
-        return self._log.read_text(errors="replace")
+        return self.log_file.read_text(errors="replace")
 
     def launch(self):
         """Start without waiting, so that several can start together."""
-        with self._log.open("ab") as log:
-            self.process = subprocess.Popen(
-                [str(part) for part in self.command()],
+        self.process = self.spawn([str(part) for part in self.command()])
+        return self
+
+    def spawn(self, command):
+        with self.log_file.open("ab") as log:
+            return subprocess.Popen(
+                command,
                 cwd=self.folder,
                 stdin=subprocess.DEVNULL,
                 stdout=log,
                 stderr=log,
                 **self._popen_options,
             )
-        return self
 
     def wait(self):
         wait_until(lambda: self.process.poll() is not None or self.is_ready(), type(self).__name__)

@@ -11,6 +11,7 @@ import httpx
 import uvicorn
 
 from curvecast_server.main import create_app
+from tests.servers.forked import ForkedCommand
 from tests.servers.process import Server, wait_until
 
 CURVECAST = Path(sys.executable).with_name("curvecast")
@@ -33,7 +34,8 @@ class ServiceProcess(Server):
     """Its data are in `folder`, unless a setting says otherwise."""
 
     def __init__(self, folder, *arguments, program=CURVECAST, **settings):
-        super().__init__(folder, env=environment(**{"data_dir": folder / "data", **settings}))
+        self.environment = environment(**{"data_dir": folder / "data", **settings})
+        super().__init__(folder, env=self.environment)
         self._command = [program, "serve", "--port", self.port, *arguments]
         self.client = connect(self.port)
 
@@ -49,6 +51,14 @@ class ServiceProcess(Server):
     def __exit__(self, *_):
         self.client.close()
         self.stop()
+
+
+class ForkedService(ServiceProcess):
+    """The same, but quick to start again and again. It does not suit `--workers`."""
+
+    def spawn(self, command):
+        self.log_file.touch()
+        return ForkedCommand(command[1:], self.folder, self.environment, self.log_file)
 
 
 @contextmanager

@@ -21,6 +21,7 @@ from curvecast_server.collections.contents import (
     SeriesContents,
 )
 from curvecast_server.collections.settings import CollectionSettings
+from curvecast_server.monitoring import metrics
 from curvecast_server.storage import Snapshot, Store, StoredCurve
 from curvecast_server.storage.records import EARLIEST, LATEST
 
@@ -42,7 +43,9 @@ class Loader:
         revision = self._store.revision(name)
         known = self._loaded.get(name)
         if known is not None and known.revision == revision:
+            metrics.cache_lookups("collections", hit=True).inc()
             return known
+        metrics.cache_lookups("collections", hit=False).inc()
         with self._turns_lock:
             turn = self._turns.setdefault(name, threading.Lock())
         with turn, self._store.read(name) as snapshot:

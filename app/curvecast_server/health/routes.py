@@ -7,7 +7,7 @@ from pydantic import BaseModel
 from curvecast_server.web.openapi import answers
 from curvecast_server.web.routing import Service, make_router
 
-router = make_router("/health", "health")
+router = make_router("/health", "health", public=True)
 
 
 class Liveness(BaseModel):
@@ -34,8 +34,7 @@ async def live() -> Liveness:
 def ready(runtime: Service) -> Readiness:
     """Test the database, and Redis if there is one."""
     runtime.store.ping()
-    shared = runtime.arrays.shared
-    if shared is None:
+    if runtime.redis is None:
         return Readiness(status="ok", redis="not_configured")
-    state: Literal["ok", "degraded"] = "ok" if shared.is_available() else "degraded"
+    state: Literal["ok", "degraded"] = "ok" if runtime.redis.is_available() else "degraded"
     return Readiness(status=state, redis=state)

@@ -10,7 +10,7 @@ from urllib.parse import parse_qsl, urlencode, urlsplit
 
 from celery import Celery, signals
 
-from curvecast_server.cache.shared import PREFIX
+from curvecast_server.cache.connection import PREFIX
 from curvecast_server.jobs.executors import Executor
 from curvecast_server.jobs.kinds import WORK
 from curvecast_server.jobs.runner import Runner

@@ -8,6 +8,7 @@ from fastapi import Body, Header, Query, Response
 from curvecast.cache import cache_key
 from curvecast_server import __version__
 from curvecast_server.collections.contents import Contents
+from curvecast_server.monitoring import metrics
 from curvecast_server.predictions import examples, service
 from curvecast_server.predictions.responses import Prediction, Registrations, Row, Template
 from curvecast_server.predictions.schemas import (
@@ -20,7 +21,7 @@ from curvecast_server.predictions.tables import to_csv, to_rows
 from curvecast_server.runtime import Runtime
 from curvecast_server.web.openapi import answers
 from curvecast_server.web.responses import json_response, to_json
-from curvecast_server.web.routing import CollectionName, Service, in_lane, make_router
+from curvecast_server.web.routing import CollectionName, Service, in_lane, make_router, only_reads
 
 router = make_router("/v1/collections", "predictions")
 
@@ -28,6 +29,7 @@ router = make_router("/v1/collections", "predictions")
 @router.post(
     "/{name}/predictions", response_model=Prediction, responses=answers(examples.PREDICTION)
 )
+@only_reads
 @in_lane("compute")
 def predict(
     name: CollectionName,
@@ -77,6 +79,7 @@ def template(
 @router.post(
     "/{name}/registrations", response_model=Registrations, responses=answers(examples.REGISTRATIONS)
 )
+@only_reads
 @in_lane("compute")
 def register(
     name: CollectionName,
@@ -102,6 +105,7 @@ def _tag(contents: Contents, question: PredictionRequest | ForecastQuery) -> str
 
 def _remembered(runtime: Runtime, tag: str, write: Callable[[], bytes]) -> bytes:
     body = runtime.answers.get(tag)
+    metrics.cache_lookups("answers", hit=body is not None).inc()
     if body is None:
         body = write()
         runtime.answers.put(tag, body, len(body))

@@ -3,7 +3,6 @@
 import logging
 import sqlite3
 import threading
-import time
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
@@ -12,17 +11,27 @@ from typing import Any
 import sqlalchemy as sa
 from alembic import command
 from alembic.config import Config
+from alembic.migration import MigrationContext
+from alembic.script import ScriptDirectory
 from alembic.util import CommandError
 from sqlalchemy.dialects import postgresql, sqlite
 
 from curvecast_server.errors import InvalidSettings, StorageFull, StorageUnavailable
 from curvecast_server.settings import Settings
+from curvecast_server.storage.postgresql import open_postgresql
+from curvecast_server.storage.sqlite import LOCK_WAIT_SECONDS, open_sqlite
 
 _log = logging.getLogger(__name__)
 
-_LOCK_WAIT_SECONDS = 30
+_MIGRATIONS = Path(__file__).with_name("migrations")
 _MIGRATION_LOCK = int.from_bytes(b"curvecas")
 _POSTGRESQL_DISK_FULL = "53100"
+_BEGIN = "BEGIN ISOLATION LEVEL READ COMMITTED"
+# A replica that freezes or is cut off in mid-write must not keep its collection locked for good.
+_BEGIN_WRITE = (
+    f"{_BEGIN}; SET LOCAL lock_timeout = '{LOCK_WAIT_SECONDS}s';"
+    " SET LOCAL idle_in_transaction_session_timeout = '120s'"
+)
 
 
 class Database:
@@ -32,10 +41,11 @@ class Database:
     a transaction, where it can wait for it, and not in the middle, where it cannot.
     """
 
-    def __init__(self, settings: Settings) -> None:
-        url = _url(settings)
+    def __init__(self, where: Settings | Path) -> None:
+        url = _file_url(where) if isinstance(where, Path) else _url(where)
         self._is_sqlite = url.get_backend_name() == "sqlite"
-        self._engine = _sqlite_engine(url) if self._is_sqlite else _postgresql_engine(url)
+        self._engine = open_sqlite(url) if self._is_sqlite else open_postgresql(url)
+        self._name = url.database if self._is_sqlite else "at CURVECAST_DATABASE_URL"
         # SQLite has one writer. Threads that queue here are served sooner than by its polling.
         self._write_turn: AbstractContextManager[Any] = (
             threading.Lock() if self._is_sqlite else nullcontext()
@@ -51,7 +61,9 @@ class Database:
         try:
             with self._engine.connect() as connection:
                 yield connection
-        except (sa.exc.OperationalError, sa.exc.InterfaceError, sa.exc.TimeoutError) as error:
+        except (sa.exc.IntegrityError, sa.exc.DataError):
+            raise  # a fault of the statement, which trying again would not mend
+        except (sa.exc.DBAPIError, sa.exc.TimeoutError) as error:
             raise _explain(getattr(error, "orig", error)) from error
 
     def read(self) -> AbstractContextManager[sa.Connection]:
@@ -62,7 +74,7 @@ class Database:
     @contextmanager
     def write(self) -> Iterator[sa.Connection]:
         """Begin a transaction that is on disk when the block ends, or undone if it raises."""
-        begin = "BEGIN IMMEDIATE" if self._is_sqlite else "BEGIN ISOLATION LEVEL READ COMMITTED"
+        begin = "BEGIN IMMEDIATE" if self._is_sqlite else _BEGIN_WRITE
         with self._write_turn, self._transaction(begin) as connection:
             yield connection
 
@@ -70,25 +82,43 @@ class Database:
         """Start an INSERT that can take an ON CONFLICT clause."""
         return sqlite.insert(table) if self._is_sqlite else postgresql.insert(table)
 
+    def is_current(self) -> bool:
+        """Say whether the database has this version's tables."""
+        with self._starting() as connection:
+            heads = MigrationContext.configure(connection).get_current_heads()
+        return list(heads) == ScriptDirectory(_MIGRATIONS).get_heads()
+
     def migrate(self) -> None:
         """Bring the tables up to date. Of processes that start together, one does and all wait."""
-        config = Config()
-        scripts = Path(__file__).with_name("migrations")
-        config.set_main_option("script_location", str(scripts).replace("%", "%%"))
-        with self.write() as connection:
+        # Most starts have nothing to do, and need not wait for another process's long import.
+        if self.is_current():
+            return
+        with self._starting() as connection:
+            connection.exec_driver_sql("BEGIN IMMEDIATE" if self._is_sqlite else _BEGIN)
             if not self._is_sqlite:
                 connection.execute(sa.select(sa.func.pg_advisory_xact_lock(_MIGRATION_LOCK)))
-            config.attributes["connection"] = connection
-            try:
-                command.upgrade(config, "head")
-            except CommandError as error:
-                raise InvalidSettings(
-                    f"The database is from a newer curvecast or another program ({error})."
-                ) from error
+            config = Config(attributes={"connection": connection})
+            config.set_main_option("script_location", str(_MIGRATIONS).replace("%", "%%"))
+            command.upgrade(config, "head")
+            connection.exec_driver_sql("COMMIT")
 
     def close(self) -> None:
         """Close every idle connection."""
         self._engine.dispose()
+
+    @contextmanager
+    def _starting(self) -> Iterator[sa.Connection]:
+        # Unlike a client, the operator who starts the service is told the cause.
+        try:
+            with self._engine.connect() as connection:
+                yield connection
+        except CommandError as error:
+            raise InvalidSettings(
+                f"The database is from a newer curvecast or another program ({error})."
+            ) from error
+        except sa.exc.DBAPIError as error:
+            cause = str(error.orig).partition("\n")[0].removesuffix(".")
+            raise InvalidSettings(f"The database {self._name} cannot be used: {cause}.") from error
 
     @contextmanager
     def _transaction(self, begin: str) -> Iterator[sa.Connection]:
@@ -99,63 +129,26 @@ class Database:
             connection.exec_driver_sql("COMMIT")
 
 
+def _file_url(file: Path) -> sa.URL:
+    return sa.URL.create("sqlite", database=str(file.resolve()))
+
+
 def _url(settings: Settings) -> sa.URL:
     if settings.database_url is None:
         try:
             settings.data_dir.mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise InvalidSettings(f"CURVECAST_DATA_DIR cannot be made: {error}.") from error
-        return sa.URL.create("sqlite", database=str(settings.data_dir.resolve() / "curvecast.db"))
+        return _file_url(settings.data_dir / "curvecast.db")
     try:
         url = sa.make_url(settings.database_url.get_secret_value())
     except (sa.exc.ArgumentError, ValueError):
         raise InvalidSettings("CURVECAST_DATABASE_URL is not a valid URL.") from None
     if url.get_backend_name() != "sqlite":
-        return url.set(drivername="postgresql+psycopg")
+        return url
     if url.database in (None, "", ":memory:"):
         raise InvalidSettings("CURVECAST_DATABASE_URL must name a file: sqlite:///path.")
     return url
-
-
-def _postgresql_engine(url: sa.URL) -> sa.Engine:
-    return sa.create_engine(
-        url,
-        isolation_level="AUTOCOMMIT",
-        pool_size=10,
-        max_overflow=10,
-        pool_timeout=10,
-        pool_pre_ping=True,
-        connect_args={"connect_timeout": 5},
-    )
-
-
-def _sqlite_engine(url: sa.URL) -> sa.Engine:
-    engine = sa.create_engine(
-        url,
-        isolation_level="AUTOCOMMIT",
-        pool_size=10,
-        max_overflow=-1,
-        pool_use_lifo=True,
-        connect_args={"timeout": _LOCK_WAIT_SECONDS},
-    )
-    sa.event.listen(engine, "connect", _prepare_sqlite)
-    return engine
-
-
-def _prepare_sqlite(connection: sqlite3.Connection, _record: object) -> None:
-    deadline = time.monotonic() + _LOCK_WAIT_SECONDS
-    while True:
-        try:
-            connection.execute("PRAGMA journal_mode = WAL")
-            break
-        except sqlite3.OperationalError as error:
-            # Switching a new file to WAL does not wait for another process that is doing so.
-            if error.sqlite_errorcode != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
-                raise
-            time.sleep(0.01)
-    connection.execute("PRAGMA synchronous = FULL")
-    connection.execute("PRAGMA foreign_keys = ON")
-    connection.execute(f"PRAGMA journal_size_limit = {64 << 20}")
 
 
 def _explain(cause: BaseException) -> StorageFull | StorageUnavailable:
@@ -165,4 +158,4 @@ def _explain(cause: BaseException) -> StorageFull | StorageUnavailable:
         or getattr(cause, "sqlstate", None) == _POSTGRESQL_DISK_FULL
     ):
         return StorageFull("The database's disk is full; nothing was written. Free some space.")
-    return StorageUnavailable("The database is not available; try again shortly.")
+    return StorageUnavailable()

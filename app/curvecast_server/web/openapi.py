@@ -12,13 +12,18 @@ from curvecast_server.web.problems import MEDIA_TYPE, Problem
 # FastAPI drops the nulls from an example, so it passes through as text.
 _EXAMPLE_TEXT = "x-example-text"
 
+_KEY_SCHEME = {"type": "http", "scheme": "bearer", "description": "If the service has keys."}
+
 _ERRORS = {
     400: ("malformed_json", "The body is not valid JSON: unexpected end of data."),
+    401: ("unauthorized", "This route needs a key; send the header Authorization: Bearer KEY."),
+    403: ("read_only_key", "This key may only read; use one of CURVECAST_API_KEYS."),
     404: ("collection_not_found", "There is no collection 'i94'; create it, or import a file."),
     409: ("collection_exists", "The name 'growth' is taken; choose another."),
     413: ("body_too_large", "The body is past its limit; send it in parts."),
     415: ("unsupported_media_type", "Send JSON, with the header content-type: application/json."),
     422: ("invalid_request", "level is unknown; remove it or check its spelling."),
+    429: ("rate_limited", "A key may make 600 requests a minute; try again in 12 s."),
     503: ("overloaded", "Too many requests are waiting; try again shortly."),
     507: ("storage_full", "The database's disk is full; nothing was written."),
 }
@@ -41,6 +46,7 @@ def complete_document(app: FastAPI) -> None:
             for name in ("HTTPValidationError", "ValidationError"):
                 schemas.pop(name, None)
             schemas[Problem.__name__] = Problem.model_json_schema()
+            document["components"]["securitySchemes"] = {"key": _KEY_SCHEME}
             for path, operations in document["paths"].items():
                 for method, operation in operations.items():
                     _complete_operation(path, method, operation)
@@ -54,14 +60,15 @@ def _complete_operation(path: str, method: str, operation: dict[str, Any]) -> No
         media = response.get("content", {}).get("application/json", {})
         if _EXAMPLE_TEXT in media:
             media["example"] = json.loads(media.pop(_EXAMPLE_TEXT))
+    if path.startswith("/health/"):
+        return
+    operation["security"] = [{"key": []}, {}]
     for status in _implied_errors(path, method, operation):
         operation["responses"][str(status)] = _error_response(status)
 
 
 def _implied_errors(path: str, method: str, operation: dict[str, Any]) -> Iterator[int]:
-    if not path.startswith("/v1/"):
-        return
-    yield from (422, 503)
+    yield from (401, 403, 422, 429, 503)
     if "{" in path:
         yield 404
     if "requestBody" in operation:

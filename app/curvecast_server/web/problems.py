@@ -67,7 +67,6 @@ def answer_errors_as_problems(app: FastAPI) -> None:
     app.exception_handler(RequestValidationError)(_invalid_request)
     app.exception_handler(HTTPException)(_http_error)
     app.exception_handler(ClientDisconnect)(_disconnected)
-    app.exception_handler(Exception)(_unexpected)
 
 
 async def _our_error(_: Request, error: CurvecastError) -> Response:
@@ -108,10 +107,6 @@ def _allowed(request: Request) -> str:
 
 async def _disconnected(_: Request, __: ClientDisconnect) -> Response:
     return problem(400, "incomplete_body", "The connection closed before the body had arrived.")
-
-
-async def _unexpected(_: Request, __: Exception) -> Response:
-    return problem(500, "internal_error", "The service failed; its log has the cause.")
 
 
 def _place(location: Sequence[str | int]) -> str:

@@ -19,8 +19,11 @@ from curvecast_server.runtime import Runtime
 from curvecast_server.web.bodies import ParsedRequest, parse_json, read_json
 
 _Result = TypeVar("_Result")
+_Route = TypeVar("_Route", bound=Callable[..., Any])
 
 _LARGE_BODY_BYTES = 128 << 10
+
+_reading: set[Callable[..., Any]] = set()
 
 
 async def _runtime(request: Request) -> Runtime:
@@ -71,12 +74,32 @@ class StrictRoute(APIRoute):
         return model
 
 
-def make_router(prefix: str, tag: str) -> APIRouter:
+class GuardedRoute(StrictRoute):
+    """Asks the gate first. Any method but GET writes, unless the route is marked `only_reads`."""
+
+    def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
+        handle = super().get_route_handler()
+        writes = self.methods != {"GET"} and self.endpoint not in _reading
+
+        async def handle_if_admitted(request: Request) -> Response:
+            await request.state.gate.admit(request, writes=writes)
+            return await handle(request)
+
+        return handle_if_admitted
+
+
+def only_reads(route: _Route) -> _Route:
+    """Let a read-only key call this route. It goes directly below the router's decorator."""
+    _reading.add(route)
+    return route
+
+
+def make_router(prefix: str, tag: str, *, public: bool = False) -> APIRouter:
     """Make the router of one feature. Each operation is named after its function."""
     return APIRouter(
         prefix=prefix,
         tags=[tag],
-        route_class=StrictRoute,
+        route_class=StrictRoute if public else GuardedRoute,
         generate_unique_id_function=lambda route: route.name,
     )
 

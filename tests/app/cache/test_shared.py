@@ -4,7 +4,8 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 
-from curvecast_server.cache import shared
+from curvecast_server.cache import connection, shared
+from curvecast_server.cache.connection import RedisConnection
 from curvecast_server.cache.shared import RedisCache
 from tests.servers.process import wait_until
 
@@ -19,18 +20,23 @@ class Computation:
 
 
 @pytest.fixture
-def caches(redis_server):
-    """Two caches on one Redis, as two processes have."""
-    pair = RedisCache(redis_server.url), RedisCache(redis_server.url)
+def connections(redis_server):
+    """Two connections to one Redis, as two processes have."""
+    pair = RedisConnection(redis_server.url), RedisConnection(redis_server.url)
     yield pair
-    for cache in pair:
-        cache.close()
+    for one in pair:
+        one.close()
+
+
+@pytest.fixture
+def caches(connections):
+    return [RedisCache(one) for one in connections]
 
 
 @pytest.fixture
 def redis(redis_server):
-    with redis_server.connect() as connection:
-        yield connection
+    with redis_server.connect() as client:
+        yield client
 
 
 def fetch(cache, compute):
@@ -86,15 +92,17 @@ def test_a_huge_entry_is_not_sent(caches, redis, monkeypatch):
     assert redis.keys() == []
 
 
-def test_a_frozen_redis_is_left_alone_and_then_used_again(caches, redis_server, monkeypatch):
-    monkeypatch.setattr(shared, "_PAUSE_SECONDS", 3600)
+def test_a_frozen_redis_is_left_alone_and_then_used_again(
+    caches, connections, redis_server, monkeypatch
+):
+    monkeypatch.setattr(connection, "_PAUSE_SECONDS", 3600)
     cache, compute = caches[0], Computation()
     fetch(cache, compute)
     redis_server.freeze()
     fetch(cache, compute)
     redis_server.thaw()
-    assert (compute.calls, cache.is_available()) == (2, False)
-    monkeypatch.setattr(cache, "_paused_until", 0)
+    assert (compute.calls, connections[0].is_available()) == (2, False)
+    monkeypatch.setattr(connections[0], "_paused_until", 0)
     fetch(cache, compute)
     assert compute.calls == 2
 

@@ -151,7 +151,10 @@ def test_concurrent_writers_lose_nothing(open_store):
         assert snapshot.collection.revision.version == 60
 
 
-def test_a_database_that_cannot_be_opened_is_unavailable(tmp_path):
+def test_a_database_that_cannot_be_opened_is_named_with_the_cause(tmp_path):
     settings = Settings(database_url=f"sqlite:///{tmp_path}/no/such/folder.db")
-    with closing(Database(settings)) as database, pytest.raises(StorageUnavailable):
-        database.migrate()
+    with closing(Database(settings)) as database:
+        with pytest.raises(InvalidSettings, match=r"folder\.db cannot be used: unable to open"):
+            database.migrate()
+        with pytest.raises(StorageUnavailable):
+            Store(database).ping()
