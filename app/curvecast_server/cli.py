@@ -3,16 +3,23 @@
 import typer
 
 from curvecast.errors import CurvecastError
+from curvecast_server.commands.backtest import backtest
+from curvecast_server.commands.backup import backup, restore
 from curvecast_server.commands.export import export
 from curvecast_server.commands.importing import import_file
 from curvecast_server.commands.predict import predict
 from curvecast_server.commands.serve import serve
+from curvecast_server.commands.worker import worker
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 app.command()(serve)
+app.command()(worker)
 app.command()(predict)
+app.command()(backtest)
 app.command("import")(import_file)
 app.command()(export)
+app.command()(backup)
+app.command()(restore)
 
 
 @app.callback()

@@ -12,7 +12,12 @@ from curvecast.errors import InvalidCurves, InvalidGrid, InvalidOption
 from curvecast.series import Readings, SeriesSpec, Stamps, infer_period, infer_step
 from curvecast.series.periods import MAX_SLOTS
 from curvecast.series.stamps import NO_OFFSET
-from curvecast_server.collections.clock import local_time, period_named, period_span
+from curvecast_server.collections.clock import (
+    current_period,
+    local_time,
+    period_named,
+    period_span,
+)
 from curvecast_server.collections.ids import is_generated
 from curvecast_server.collections.loading import load_periods
 from curvecast_server.collections.settings import CollectionSettings
@@ -125,7 +130,7 @@ class Editor:
         most = (last - first) // (spec.shift(first) - first) + 2
         if most * len(spec.grid) > MAX_SLOTS:
             load_periods(self.writer, spec)  # refuses a series that is too large to be read
-        self.writer.settle(local_time(last))
+        self.writer.settle(local_time(last), local_time(current_period(spec, span)))
 
 
 @contextmanager

@@ -10,6 +10,7 @@ import sqlalchemy as sa
 
 from curvecast.series import Readings
 from curvecast_server.storage import chunks
+from curvecast_server.storage.jobs import schedule_refit
 from curvecast_server.storage.records import (
     EARLIEST,
     LATEST,
@@ -48,6 +49,7 @@ class Writer(Snapshot):
         self.edits = 0
         self._earliest_change = LATEST
         self._open_from = EARLIEST
+        self._history_before = LATEST
 
     @property
     def changed(self) -> bool:
@@ -110,9 +112,9 @@ class Writer(Snapshot):
         self._note_change(earliest)
         return chunks.count_changes(stored, batch, timezone)
 
-    def settle(self, before: int) -> None:
-        """Say that readings before this local time are not expected to change any more."""
-        self._open_from = before
+    def settle(self, before: int, history_before: int) -> None:
+        """Give the local times before which readings should not change, and are learned from."""
+        self._open_from, self._history_before = before, history_before
 
     def finish(self) -> None:
         """Record the new version. The store calls this just before it commits."""
@@ -126,6 +128,8 @@ class Writer(Snapshot):
         else:
             settled, before = stamp, self._open_from
         self._update(version=version, stamp=stamp, settled_stamp=settled, settled_before=before)
+        if self._earliest_change < self._history_before or self._open_from != old.settled_before:
+            schedule_refit(self._connection, self._id)
         self.collection = replace(
             old,
             revision=replace(old.revision, version=version, stamp=stamp),

@@ -1,6 +1,8 @@
 """Starting and following jobs."""
 
-from tests.app.calls import C, ok
+from curvecast.evaluation.simulated import two_peaks
+from curvecast_server.storage.jobs import JobTable
+from tests.app.calls import C, create, ok
 from tests.servers.process import wait_until
 
 QUICK = {"bands": ["forecast"], "max_tests": 3}
@@ -24,3 +26,26 @@ def under_way(client, path):
     job = reached(client, path, lambda job: job["progress"] > 0 or job["finished_at"])
     assert job["status"] == "running", job
     return job
+
+
+def start_long(client):
+    """Make a collection, and return the path of a job on it that would take many seconds."""
+    create(client, two_peaks(400, 20))
+    path = start(client, cutoffs=[tenth / 10 for tenth in range(1, 10)], max_tests=1000)
+    under_way(client, path)
+    return path
+
+
+def shorten(client):
+    """Let any later attempt at the long job end at once, having tested one curve."""
+    ok(client.patch(C, json={"max_history": 12}))
+
+
+def stored(client, path):
+    return JobTable(client.runtime.store.database).get(path.rpartition("/")[2])
+
+
+def refits_done(client):
+    """Wait until no refit is queued or running."""
+    table = JobTable(client.runtime.store.database)
+    wait_until(lambda: all(kind != "refit" for kind, _ in table.depths()), "the refit")

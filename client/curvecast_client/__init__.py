@@ -1,0 +1,7 @@
+"""A client of the curvecast service. It loads neither the service nor the compiled kernels."""
+
+from curvecast_client.client import Client
+from curvecast_client.errors import ConnectionFailed, JobFailed, ServiceError
+from curvecast_client.jobs import Job
+
+__all__ = ["Client", "ConnectionFailed", "Job", "JobFailed", "ServiceError"]

@@ -1,0 +1,251 @@
+"""The service's routes as methods."""
+
+import time
+from collections.abc import Callable, Iterable, Mapping
+from datetime import datetime
+from os import PathLike
+from pathlib import Path
+from typing import IO, TYPE_CHECKING, Any, Self, TypeAlias
+from urllib.parse import quote
+
+import httpx
+import numpy as np
+from pydantic import TypeAdapter
+
+from curvecast import InvalidInput, Method, Prediction
+from curvecast.evaluation.scores import Backtest, Scheme
+from curvecast.options import BandName, Coverage
+from curvecast_client.encoding import to_json, to_parquet, to_query
+from curvecast_client.errors import JobFailed
+from curvecast_client.jobs import Job
+from curvecast_client.transport import send
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_Time: TypeAlias = datetime | np.datetime64 | str | float
+_JOB = TypeAdapter(Job)
+_POLL_SECONDS = 0.25
+
+
+class Client:
+    """Talks to one service. Threads may share it.
+
+    Args:
+        url: where the service is.
+        api_key: if the service asks for one.
+        timeout: the seconds to wait for an answer.
+        retries: how often to try again, where that is safe.
+
+    Every method raises `ServiceError` if it is refused, and `ConnectionFailed` if no answer comes.
+    """
+
+    def __init__(
+        self,
+        url: str = "http://localhost:8000",
+        *,
+        api_key: str | None = None,
+        timeout: float = 120.0,
+        retries: int = 3,
+    ) -> None:
+        self._http = httpx.Client(
+            base_url=url if "://" in url else f"http://{url}",
+            headers={"Authorization": f"Bearer {api_key.strip()}"} if api_key else None,
+            timeout=httpx.Timeout(timeout, connect=min(timeout, 10)),
+        )
+        self._retries = retries
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Close the connections."""
+        self._http.close()
+
+    def create(self, name: str, **settings: Any) -> dict[str, Any]:
+        """Make a collection, with settings such as `step="15min"`, or `curves`, and describe it."""
+        return self._call("POST", "/v1/collections", {"name": name, **settings}, repeatable=False)
+
+    def describe(self, name: str) -> dict[str, Any]:
+        """Return a collection's settings, grid, version and counts."""
+        return self._call("GET", _collection(name))
+
+    def configure(self, name: str, **settings: Any) -> dict[str, Any]:
+        """Change the settings that are named, and describe the collection."""
+        return self._call("PATCH", _collection(name), settings)
+
+    def delete(self, name: str) -> None:
+        """Delete a collection and all it holds."""
+        self._call("DELETE", _collection(name), repeatable=False)
+
+    def import_file(
+        self, name: str, file: str | PathLike[str] | bytes | IO[bytes], **options: Any
+    ) -> dict[str, Any]:
+        """Merge a file into a collection, which is made if it is new, and return the report.
+
+        Args:
+            file: a path, the file's bytes, or a file opened in binary mode.
+            options: those of an import, such as `value="flow"` or `timezone="Europe/Berlin"`.
+        """
+        if isinstance(file, str | PathLike):
+            file = Path(file).read_bytes()
+        data = file if isinstance(file, bytes) else file.read()
+        return self._call("POST", f"{_collection(name)}/imports", data, query=options)
+
+    def import_frame(
+        self, name: str, frame: "pd.DataFrame | pd.Series[Any]", **options: Any
+    ) -> dict[str, Any]:
+        """Import a data frame as `import_file` does. An index of times or ids is read too."""
+        return self.import_file(name, to_parquet(frame), **options)
+
+    def send_readings(
+        self, name: str, times: Iterable[_Time], values: Iterable[float | None]
+    ) -> dict[str, Any]:
+        """Store a series' readings, and return what became of them. None and NaN are skipped."""
+        return self._call(
+            "POST", f"{_collection(name)}/readings", {"times": times, "values": values}
+        )
+
+    def predict(
+        self,
+        name: str,
+        values: Iterable[float | None],
+        times: Iterable[_Time] | None = None,
+        *,
+        levels: float | Iterable[float] = (0.9,),
+        bands: Iterable[BandName] | None = None,
+        coverage: Coverage = "pointwise",
+        group: str | None = None,
+        covariates: Mapping[str, float | str | bool] | None = None,
+        adaptive: bool | None = None,
+        method: Method | None = None,
+    ) -> Prediction:
+        """Predict the rest of a curve, as `Forecaster.predict`. A series also takes timestamps."""
+        body = _band_options(levels, bands, coverage, group, adaptive)
+        body |= {"covariates": covariates, "method": method}
+        body["observation"] = {"values": values, "times": times}
+        return Prediction.from_dict(self._call("POST", f"{_collection(name)}/predictions", body))
+
+    def forecast(
+        self,
+        name: str,
+        *,
+        as_of: _Time | None = None,
+        levels: float | Iterable[float] = (0.9,),
+        bands: Iterable[BandName] | None = None,
+        coverage: Coverage = "pointwise",
+        group: str | None = None,
+        adaptive: bool | None = None,
+    ) -> Prediction:
+        """Predict the rest of a series' current period from its readings, or replay a moment."""
+        query = _band_options(levels, bands, coverage, group, adaptive) | {"as_of": as_of}
+        return Prediction.from_dict(self._call("GET", f"{_collection(name)}/forecast", query=query))
+
+    def start_backtest(
+        self,
+        name: str,
+        *,
+        scheme: Scheme = "rolling",
+        cutoffs: Iterable[float] | None = None,
+        levels: float | Iterable[float] = (0.9,),
+        bands: Iterable[BandName] | None = None,
+        coverage: Coverage = "pointwise",
+        group: str | None = None,
+        adaptive: bool | None = None,
+        method: Method | None = None,
+        max_tests: int = 100,
+    ) -> Job:
+        """Queue a backtest, with the arguments of `Forecaster.backtest`. `wait` gets its result."""
+        body = _band_options(levels, bands, coverage, group, adaptive)
+        body |= {"scheme": scheme, "cutoffs": cutoffs, "method": method, "max_tests": max_tests}
+        answer = self._call("POST", f"{_collection(name)}/backtests", body, repeatable=False)
+        return _JOB.validate_python(answer)
+
+    def job(self, job: Job | str) -> Job:
+        """Return a job as it is now. It is given by its id, or by an earlier state."""
+        return _JOB.validate_python(self._call("GET", _job(job)))
+
+    def cancel(self, job: Job | str) -> Job:
+        """Cancel a job, unless it has ended."""
+        return _JOB.validate_python(self._call("DELETE", _job(job)))
+
+    def wait(
+        self,
+        job: Job | str,
+        *,
+        timeout: float | None = None,
+        progress: Callable[[float], object] | None = None,
+    ) -> Backtest:
+        """Return a job's result once it has one. `progress` is called with a fraction meanwhile.
+
+        Raises:
+            JobFailed: if it fails or is cancelled.
+            TimeoutError: after `timeout` seconds. The job goes on, and can be waited for again.
+        """
+        began = time.monotonic()
+        while True:
+            job = self.job(job)
+            if progress is not None:
+                progress(job.progress)
+            if job.result is not None:
+                return job.result
+            if job.error is not None:
+                raise JobFailed(job.error["detail"], job.error["code"])
+            if job.status == "cancelled":
+                raise JobFailed(f"Job {job.id} was cancelled.", "cancelled")
+            if timeout is not None and time.monotonic() - began >= timeout:
+                raise TimeoutError(f"Job {job.id} is still {job.status} after {timeout:g} s.")
+            time.sleep(_POLL_SECONDS)
+
+    def _call(
+        self,
+        verb: str,
+        path: str,
+        body: Mapping[str, Any] | bytes = b"",
+        *,
+        query: Mapping[str, Any] | None = None,
+        repeatable: bool = True,
+    ) -> dict[str, Any]:
+        is_file = isinstance(body, bytes)
+        request = self._http.build_request(
+            verb,
+            path,
+            params=to_query(query or {}),
+            content=body if isinstance(body, bytes) else to_json(body),
+            headers={"Content-Type": f"application/{'octet-stream' if is_file else 'json'}"},
+        )
+        return send(self._http, request, repeatable=repeatable, retries=self._retries) or {}
+
+
+def _collection(name: str) -> str:
+    return f"/v1/collections/{_segment(name)}"
+
+
+def _job(job: Job | str) -> str:
+    return f"/v1/jobs/{_segment(job if isinstance(job, str) else job.id)}"
+
+
+def _segment(text: str) -> str:
+    # The service decodes a path before it routes it, so even an escaped slash would change route.
+    if "/" in text or not text.strip("."):
+        raise InvalidInput(f"{text!r} cannot be the name of a collection or the id of a job.")
+    return quote(text, safe="")
+
+
+def _band_options(
+    levels: float | Iterable[float],
+    bands: Iterable[BandName] | None,
+    coverage: Coverage,
+    group: str | None,
+    adaptive: bool | None,
+) -> dict[str, Any]:
+    return {
+        "levels": levels if isinstance(levels, Iterable) else [levels],
+        "bands": bands,
+        "coverage": coverage,
+        "group": group,
+        "adaptive": adaptive,
+    }

@@ -1,0 +1,73 @@
+"""From what Python users hold (arrays, timestamps, data frames) to what the service reads."""
+
+import json
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, is_dataclass
+from datetime import date
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def to_json(fields: Mapping[str, Any]) -> bytes:
+    """Write a request's body.
+
+    >>> to_json({"values": np.array([1, np.nan]), "times": [np.datetime64("2024-05-17T08", "ns")]})
+    b'{"values": [1.0, null], "times": ["2024-05-17T08:00:00"]}'
+    """
+    return json.dumps(_plain(fields)).encode()
+
+
+def to_query(options: Mapping[str, Any]) -> dict[str, Any]:
+    """Write query parameters, leaving out those that are None. A list repeats its parameter.
+
+    >>> to_query({"filter": {"site": 7}, "bounds": (0, None), "grid": [1, 2.5], "unit": None})
+    {'filter': ['site=7'], 'bounds': '0,', 'grid': '1,2.5'}
+    """
+    query = {name: value for name, value in _plain(options).items() if value is not None}
+    if isinstance(wanted := query.get("filter"), dict):
+        query["filter"] = [f"{column}={text}" for column, text in wanted.items()]
+    if isinstance(bounds := query.get("bounds"), dict):
+        query["bounds"] = [bounds.get("min"), bounds.get("max")]
+    for name in ("grid", "bounds"):
+        if isinstance(numbers := query.get(name), list):
+            query[name] = ",".join("" if number is None else str(number) for number in numbers)
+    return query
+
+
+def to_parquet(data: "pd.DataFrame | pd.Series[Any]") -> bytes:
+    """Write a frame with its types. Its index becomes columns, unless it only numbers the rows."""
+    import pandas as pd
+
+    frame = data.to_frame(data.name or "value") if isinstance(data, pd.Series) else data
+    index = frame.index
+    if index.names != [None]:
+        frame = frame.reset_index()
+    elif index.inferred_type != "integer":
+        frame = frame.reset_index(names="id" if index.inferred_type == "string" else "time")
+    return frame.rename(columns=str).to_parquet(index=False)
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, np.datetime64):
+        value = value.astype("datetime64[us]")
+    if isinstance(value, np.generic):
+        value = value.item()
+    if isinstance(value, float):
+        return None if math.isnan(value) else value
+    if isinstance(value, str | int):
+        return value
+    # pandas has its own markers of a missing value, and need not be loaded to know them.
+    if value is None or type(value).__name__ in ("NAType", "NaTType"):
+        return None
+    if isinstance(value, date):
+        return value.isoformat()
+    if is_dataclass(value) and not isinstance(value, type):
+        value = asdict(value)
+    if isinstance(value, Mapping):
+        return {name: _plain(entry) for name, entry in value.items()}
+    return list(map(_plain, value)) if isinstance(value, Iterable) else float(value)

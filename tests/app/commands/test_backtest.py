@@ -1,0 +1,61 @@
+"""`curvecast backtest` gives the service's answers, with no service."""
+
+import io
+import json
+
+import pandas as pd
+import pytest
+from typer.testing import CliRunner
+
+from curvecast import CurvecastError
+from curvecast.evaluation.simulated import traffic, two_peaks
+from curvecast_server.cli import app
+from tests.app.calls import C, ok
+from tests.app.jobs.calls import ended, start
+
+
+@pytest.fixture
+def series(tmp_path):
+    values = traffic(30, 24).ravel()
+    times = pd.date_range("2024-01-01", periods=len(values), freq="h")
+    pd.DataFrame({"time": times, "flow": values}).to_csv(tmp_path / "a.csv", index=False)
+    return tmp_path / "a.csv"
+
+
+def backtest(file, *flags, **keywords):
+    arguments = ["backtest", str(file), "--max-tests=4", *flags]
+    return CliRunner().invoke(app, arguments, catch_exceptions=False, **keywords)
+
+
+def test_json_csv_and_the_table_hold_the_services_scores(client, series):
+    ok(client.post(f"{C}/imports", content=series.read_bytes()))
+    served = ended(client, start(client, cutoffs=[10], levels=[0.8, 0.9], max_tests=4))["result"]
+    flags = ("--cutoffs=10", "--levels=0.8,0.9")
+    assert json.loads(backtest(series, *flags, "--format=json").stdout) == served
+    first = served["results"][0]
+    text = backtest(series, *flags, "--band=forecast", "--format=csv", "--by=horizon").stdout
+    rows = pd.read_csv(io.StringIO(text)).query("level == 0.8")
+    assert list(rows.start) == [part["start"] for part in first["by_horizon"]]
+    baseline = [part["baseline"]["width"] for part in first["by_horizon"]]
+    assert list(rows.baseline_width) == pytest.approx(baseline)
+    table = " ".join(backtest(series, *flags, "--band=forecast").stdout.split())
+    assert f"forecast 10 0.8 {first['coverage']:.3f} ± {first['standard_error']:.3f}" in table
+
+
+def test_a_group_that_looks_like_a_formula_stays_text(tmp_path):
+    curves = [{"values": row, "group": "=1+1"} for row in two_peaks(20, 10).tolist()]
+    (tmp_path / "a.json").write_text(json.dumps({"curves": curves}))
+    text = backtest(tmp_path / "a.json", "--band=forecast", "--by=group", "--format=csv").stdout
+    assert set(pd.read_csv(io.StringIO(text)).group) == {"'=1+1"}
+
+
+def test_a_terminal_is_shown_the_progress(series):
+    shown = backtest(series, "--band=forecast", env={"TTY_COMPATIBLE": "1", "TERM": "xterm"})
+    assert "Predicted 3 of 4 curves" in shown.stderr
+    assert "Predicted" not in shown.stdout
+
+
+def test_a_bad_option_is_named(series):
+    assert "numbers with commas" in backtest(series, "--cutoffs=noon").stderr
+    with pytest.raises(CurvecastError, match="25 is outside the grid"):
+        backtest(series, "--cutoffs=25")

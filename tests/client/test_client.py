@@ -1,0 +1,131 @@
+import pickle
+import subprocess
+import sys
+from datetime import UTC, datetime
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import curvecast_client
+from curvecast import Bounds, CurvecastError, Forecaster, InvalidInput, Method
+from curvecast.evaluation.simulated import traffic, two_peaks
+from curvecast_client import Client, JobFailed, ServiceError
+from tests.servers.process import wait_until
+
+CURVES = two_peaks(30, 20)
+HOURLY = pd.Series(
+    traffic(31, 24).ravel()[:-14], pd.date_range("2024-01-01", periods=31 * 24 - 14, freq="h")
+)
+
+
+def create(client, name, curves=CURVES):
+    return client.create(name, curves=[{"values": row} for row in curves])
+
+
+def test_it_exports_little_and_loads_neither_numba_nor_the_service():
+    exported = ["Client", "ConnectionFailed", "Job", "JobFailed", "ServiceError"]
+    assert curvecast_client.__all__ == exported
+    code = "import sys; from curvecast_client import *; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert not {"numba", "curvecast_server", "pandas", "matplotlib"} & set(loaded)
+
+
+def test_a_prediction_is_the_librarys(client, name):
+    create(client, name)
+    values = np.array([1.2, np.nan, 1.9, 2.0])
+    options = {"levels": 0.8, "coverage": "simultaneous", "method": Method(kernel="triangular")}
+    served = client.predict(name, values, **options)
+    expected = Forecaster().fit(CURVES).predict(values, **options)
+    for band in ("forecast", "amplitude", "phase"):
+        pd.testing.assert_frame_equal(served.to_frame(band), expected.to_frame(band))
+
+
+def test_a_series_is_imported_fed_forecast_and_replayed(client, name):
+    report = client.import_frame(name, HOURLY, unit="cars", bounds=Bounds(min=0))
+    assert (report["curves_usable"], report["unfinished_period"]) == (30, "2024-01-31")
+    times = [datetime(2024, 1, 31, 10), np.datetime64("2024-01-31T11", "ns"), "2024-01-31T12:00"]
+    sent = client.send_readings(name, times, pd.Series([3000, 3100, None], dtype="Int64"))
+    assert (sent["added"], sent["skipped"]) == (2, 1)
+    now = client.forecast(name, levels=[0.8, 0.9])
+    frame = now.to_frame().set_index("time")
+    assert frame.observed[datetime(2024, 1, 31, 11, tzinfo=UTC)] == 3100
+    assert (now.unit, len(now.forecast.intervals), len(now.plot().axes)) == ("cars", 2, 3)
+    past = client.forecast(name, as_of=pd.Timestamp("2024-01-30 05:00"), bands=["forecast"])
+    assert (past.to_frame().observed.count(), past.phase) == (6, None)
+    seen = HOURLY["2024-01-30 00:00":"2024-01-30 05:00"]
+    asked = client.predict(name, seen, seen.index, bands=["forecast"])
+    pd.testing.assert_frame_equal(asked.to_frame(), past.to_frame())
+
+
+@pytest.mark.parametrize(
+    ("frame", "shape"),
+    [
+        (HOURLY.rename("flow").rename_axis("when").reset_index().iloc[24:], (30, 24)),
+        (HOURLY.tz_localize("Asia/Tokyo"), (31, 24)),
+        (pd.DataFrame(CURVES, index=[f"c{row}" for row in range(30)]), (30, 20)),
+        (pd.DataFrame(CURVES.T, index=np.linspace(0, 1, 20)).add_prefix("c"), (30, 20)),
+    ],
+    ids=["columns", "time zone", "ids", "grid"],
+)
+def test_frames_are_read_with_their_index(client, name, frame, shape):
+    report = client.import_frame(name, frame)
+    assert (report["curves_read"], report["grid_points"]) == shape
+
+
+def test_a_bare_matrix_takes_a_layout(client, name):
+    client.import_frame(name, pd.DataFrame(CURVES), layout="rows", grid=np.arange(20) / 2)
+    described = client.describe(name)
+    assert (described["curve_count"], described["grid"][-1]) == (30, 9.5)
+
+
+def test_a_file_is_a_path_bytes_or_open_and_an_ambiguity_names_its_candidates(
+    client, name, tmp_path
+):
+    path = tmp_path / "a.csv"
+    pd.DataFrame({"flow": HOURLY, "speed": HOURLY / 50}).rename_axis("time").to_csv(path)
+    with pytest.raises(ServiceError, match="Pass the option `value`") as caught:
+        client.import_file(name, str(path))
+    error = pickle.loads(pickle.dumps(caught.value))
+    assert (error.status, error.code) == (422, "ambiguous_file")
+    assert error.problem["candidates"] == ["flow", "speed"]
+    with path.open("rb") as opened:
+        files = (path, path.read_bytes(), opened)
+        changed = [client.import_file(name, file, value="flow")["changed"] for file in files]
+    assert changed == [True, False, False]
+
+
+def test_refusals_carry_the_services_code(client, service, name):
+    create(client, name)
+    with Client(service["url"]) as keyless, pytest.raises(CurvecastError) as caught:
+        keyless.describe(name)
+    assert caught.value.status == 401
+    with pytest.raises(InvalidInput):
+        client.delete(f"{name}/curves/a")
+    client.delete(name)
+    with pytest.raises(ServiceError, match="There is no collection") as caught:
+        client.describe(name)
+    assert caught.value.code == "collection_not_found"
+
+
+def test_a_backtest_is_waited_for_and_is_the_librarys(client, name):
+    create(client, name)
+    options, seen = {"cutoffs": np.array([0.5]), "bands": ["forecast"], "max_tests": 5}, []
+    result = client.wait(client.start_backtest(name, **options), progress=seen.append)
+    assert result == Forecaster().fit(CURVES).backtest(**options)
+    assert seen[-1] == 1
+
+
+def test_waiting_ends_at_a_timeout_a_cancellation_or_a_failure(client, name):
+    create(client, name, two_peaks(400, 20))
+    slow = client.start_backtest(name, cutoffs=np.linspace(0.1, 0.9, 9), max_tests=1000)
+    doomed = client.start_backtest(name, levels=0.99)
+    wait_until(lambda: client.job(slow).progress > 0)
+    client.configure(name, max_history=20)
+    with pytest.raises(TimeoutError, match="still queued"):
+        client.wait(doomed, timeout=0)
+    assert client.cancel(slow.id).status == "cancelled"
+    for job, code in ((slow, "cancelled"), (doomed, "too_few_curves")):
+        with pytest.raises(JobFailed) as caught:
+            client.wait(job)
+        assert caught.value.code == code
