@@ -70,7 +70,8 @@ SENSOR = Vocabulary(
     "entityid series seriesid lane direction channel variable parameter element metric"
 )
 TOTAL = Vocabulary(
-    "total totals annual grandtotal sum average avg mean summe gesamt mittelwert totale totaal moyenne"
+    "total totals annual grandtotal sum average avg mean "
+    "summe gesamt mittelwert totale totaal moyenne"
 )
 GROUP = Vocabulary("group class label")
 ROW_NUMBER = Vocabulary("index idx row no nr record instant unnamed0 indexlevel0 rownames")

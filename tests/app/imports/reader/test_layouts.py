@@ -191,3 +191,24 @@ def test_a_climate_table_has_years_for_ids_and_no_annual_point():
 
 def test_an_option_with_no_effect_is_warned_of():
     assert warning_codes(table("time,kind,flow", "{t},a,{v}"), group="kind") == ["option_unused"]
+
+
+def test_names_of_days_are_not_sensors():
+    days = pd.date_range("2020-01-01", periods=800)
+    data = pd.DataFrame({"date": days, "wd": days.strftime("%a"), "flow": 1}).to_csv(index=False)
+    assert len(readings(data)) == 800
+
+
+def test_digits_for_dates_are_found_after_a_station_with_no_header():
+    assert readings(table("", "US1,{t:%Y%m%d%H},{v},7,8"), value="3") == READINGS
+
+
+def test_ids_of_a_long_table_may_be_dates():
+    contents, _ = read(table("id,time,value", "{t:%Y-%m-%d},{t.hour},{v}"), layout="long")
+    assert (contents.ids[0], contents.values.shape) == ("2024-01-11", (4, 24))
+
+
+def test_a_header_of_bare_numbers_is_warned_of_until_it_is_settled():
+    data = "1,2,3,4,5\n2,9,4,1,7\n3,3,8,2,2\n"
+    assert warning_codes(data, layout="rows") == ["header_assumed"]
+    assert len(read(data, layout="rows", header=False)[0].values) == 3

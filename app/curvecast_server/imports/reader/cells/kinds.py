@@ -8,6 +8,7 @@ from enum import Enum, auto
 NO_DATA = frozenset(
     {"", "na", "n/a", "n.a.", "n/e", "nan", "-nan", "nat", "null", "none", "nil", "<na>", "\\n"}
     | {"-", "--", "---", "–", "—", ".", "..", "...", "?", "*", "missing", "no data", "nodata"}
+    | {"unavailable", "unknown"}
     | {"#n/a", "#na", "#nv", "#value!", "#div/0!", "#num!", "#ref!", "#null!"}
 )
 

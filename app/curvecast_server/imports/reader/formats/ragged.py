@@ -74,6 +74,12 @@ def find_table(ragged: RaggedRows, options: ReadOptions, findings: Findings) -> 
     else:
         findings.header_row = int(ragged.lines[filled[header]])
         names = _fitted_names(ragged[filled[header]], ragged, rows, widths, findings)
+        if options.header is None and all(kind_of(name) is Kind.NUMBER for name in names):
+            findings.warn(
+                "header_assumed",
+                f"Row {findings.header_row} holds rising numbers, and was read as the header. "
+                "If it is data, pass `header=false`.",
+            )
     limits.CELLS.check(len(names) * len(rows))
     return Table(names, ragged.load, rows, ragged.lines, has_header=header is not None)
 

@@ -89,7 +89,7 @@ def _layout_without_dates(source: Source) -> Layout:
     header = grid_in_header(source, numeric) if table.has_header else None
     is_labelled = id_column is not None or bool(options.group or source.columns(Kind.WORD))
     is_wide = axis is None and len(numeric) > 2 and (header or not table.has_header)
-    if is_wide and (is_labelled or (header and header.is_clock)):
+    if is_wide and options.value is None and (is_labelled or (header and header.is_clock)):
         return "rows"
     raise AmbiguousFile(
         "No column was found to hold dates (name one with `time` if there is), "

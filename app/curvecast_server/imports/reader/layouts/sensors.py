@@ -5,6 +5,8 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from curvecast.arrays import Floats, Ints, Mask
+from curvecast.series.steps import HOUR
+from curvecast.series.zones import MICROS
 from curvecast_server.imports.reader import names
 from curvecast_server.imports.reader.cells.kinds import Kind
 from curvecast_server.imports.reader.errors import AmbiguousFile, quoted
@@ -34,13 +36,9 @@ def check_one_sensor(
         column = _resolving_column(table, others, keys, values, conflicts)
     if column is None and source.findings.id is None:
         column = next((k for k in others if _is_named_sensor(table, k)), None)
-        # Weekdays take turns too, in a file of days.
-        others = [k for k in others if not names.CALENDAR.occurs_in(table.names[k])]
-        turning = next(
-            (k for k in others if kinds[k] is Kind.WORD and _takes_turns(table, k)), None
-        )
-        if column is None and turning is not None and len(np.unique(keys)) > 0.9 * len(keys):
-            column = turning
+        if column is None:
+            words = [k for k in others if kinds[k] is Kind.WORD]
+            column = next((k for k in words if _takes_turns(table, k, keys)), None)
     if column is not None:
         name, labels = table.label(column), table.column(column).encode()[0]
         raise AmbiguousFile(
@@ -88,10 +86,14 @@ def _is_named_sensor(table: Table, column: int) -> bool:
     return bool(np.sum(sizes > 3) >= 2 and len(sizes) <= most)
 
 
-def _takes_turns(table: Table, column: int) -> bool:
+def _takes_turns(table: Table, column: int, instants: Ints) -> bool:
     """Whether a few labels change with every row, as those of sensors polled in turn do."""
     labels, places = table.load(column, table.rows[:_TURNS_SEEN]).encode()
-    return 2 <= len(labels) <= len(places) / 40 and bool(np.mean(np.diff(places) != 0) > 0.98)
+    if not 2 <= len(labels) <= len(places) / 40 or np.mean(np.diff(places) != 0) <= 0.98:
+        return False
+    # So do the names of days in a file of days, and the notes on rows that are repeated.
+    spacings = np.abs(np.diff(instants[:_TURNS_SEEN]))
+    return bool(np.mean(spacings > 0) > 0.9 and np.median(spacings) < 12 * HOUR * MICROS)
 
 
 def _count_conflicts(keys: Ints, values: Floats) -> int:

@@ -65,6 +65,8 @@ def find_timeline(source: Source) -> Timeline | None:
     taken = [
         source.chosen(name, getattr(source.options, name)) for name in ("value", "id", "group")
     ]
+    if source.options.layout == "long" and source.options.id is None:
+        taken.append(source.named(names.CURVE))
     candidates = source.columns(Kind.DATE, taken) or _counted_columns(source, taken)
     if candidates:
         best = _best_of(source, candidates)
@@ -78,12 +80,13 @@ def find_timeline(source: Source) -> Timeline | None:
 
 
 def _counted_columns(source: Source, taken: Sequence[int | None]) -> list[int]:
-    """Numbers are only timestamps under a fitting name, or in the first column."""
+    """Numbers are only timestamps under a fitting name, or if they come first and run one way."""
     table = source.table
     found = []
     for column in source.columns(Kind.NUMBER, taken)[:20]:
         is_named = names.TIME.occurs_in(table.names[column])
-        if is_named or (column == 0 and not names.SENSOR.names(table.names[0])):
+        is_first = column == 0 and not names.SENSOR.names(table.names[0])
+        if is_named or is_first or (column < 3 and not table.has_header):
             numbers = source.counts(table.column(column))
             if parse_counted_times(numbers) is not None and (is_named or _is_steady(numbers)):
                 found.append(column)
