@@ -12,3 +12,8 @@ Mask: TypeAlias = NDArray[np.bool_]
 Dates: TypeAlias = NDArray[np.datetime64]
 Arrays: TypeAlias = Mapping[str, NDArray[Any]]
 """Named numeric arrays: the one form in which fitted state is cached."""
+
+# The same arrays in numba's signatures. Read-only types also take arrays read from a cache.
+VECTOR = "Array(float64, 1, 'C', readonly=True)"
+MATRIX = "Array(float64, 2, 'C', readonly=True)"
+CUBE = "Array(float64, 3, 'C', readonly=True)"

@@ -1,7 +1,7 @@
 """The observed part of a new curve, and the window it was seen through."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -109,13 +109,21 @@ def observe(grid: Floats, values: ArrayLike, times: ArrayLike | None = None) -> 
                 f"observation.values has {len(readings)} values, "
                 f"more than the grid's {len(grid)} points."
             )
-        slots = np.flatnonzero(seen)
-        return Observation(Window(grid, grid[slots], slots), readings[seen])
+        return Observation(
+            _window(grid.tobytes(), grid[: len(seen)][seen].tobytes()), readings[seen]
+        )
     snapped = _snap(grid, _check_times(times, len(readings)))
     unique, position = np.unique(snapped[seen], return_inverse=True)
     means = np.bincount(position, readings[seen]) / np.bincount(position)
-    slots = np.searchsorted(grid, unique)
-    return Observation(Window(grid, unique, np.where(grid[slots] == unique, slots, -1)), means)
+    return Observation(_window(grid.tobytes(), unique.tobytes()), means)
+
+
+@lru_cache(maxsize=64)
+def _window(grid_bytes: bytes, time_bytes: bytes) -> Window:
+    """Observations through one window share it, and so all that it has worked out."""
+    grid, times = np.frombuffer(grid_bytes), np.frombuffer(time_bytes)
+    slots = np.searchsorted(grid, times)
+    return Window(grid, times, np.where(grid[slots] == times, slots, -1))
 
 
 def _check_times(times: ArrayLike, count: int) -> Floats:

@@ -16,10 +16,9 @@ _STEPS = 6
 
 @dataclass(frozen=True, eq=False)
 class Weights:
-    """Attributes:
-    kernels: (J,), the weight of each kernel.
-    noises: (L,), the weight of each source of noise.
-    distrust: (n,), at least 1: multiplies the noise of a training curve that was an outlier.
+    """The (J,) weights of the kernels and the (L,) weights of the sources of noise.
+
+    `distrust` is (n,), at least 1: it multiplies the noise of a curve that was an outlier.
     """
 
     kernels: Floats
@@ -33,33 +32,36 @@ def weigh(kernels: Floats, noises: Floats, responses: Floats, *, robust: bool = 
     Each response is taken as a Gaussian process of its own size, with the covariance
     1 + Σⱼ θⱼ·kernels[j] + diag(Σₗ νₗ·noises[l]). With G its inverse and α = G·Y, a step multiplies
     θⱼ by αᵀKⱼα / tr(G·Kⱼ), which is 1 at the maximum. `robust` treats the noise as Student's t.
+
+    `kernels` is (J, K, b, b): the curves come in K batches of b, taken as independent, which makes
+    the work linear in n. `noises` is (L, n).
     """
-    count = len(responses)
+    batches = kernels.shape[1:3]
     flat = kernels.reshape(len(kernels), -1)
     signal = np.full(len(kernels), 0.5 / len(kernels))
     noise = 0.05 / np.maximum(noises.mean(axis=1), 0.3)
-    distrust = np.ones(count)
+    distrust = np.ones(len(responses))
     if not responses.any():
         return Weights(signal, noise, distrust)
-    scaled = responses / np.abs(responses).max()
+    scaled = responses.reshape(*batches, -1) / np.abs(responses).max()
     scaled /= np.sqrt(np.mean(scaled**2))
+    inverse, observed = np.empty((2, *kernels.shape[1:]))
     for step in range(_STEPS):
         variances = noise @ noises
-        covariance = (signal @ flat).reshape(count, count) + 1
-        factor = whitener(with_noise(covariance, variances * distrust))
-        inverse = factor.T @ factor
-        duals, precisions = inverse @ scaled, inverse.diagonal()
-        sizes = (duals**2 / precisions[:, None]).mean(axis=0)
-        duals /= np.sqrt(np.maximum(sizes / sizes.mean(), 0.05) * duals.shape[1])
-        observed = duals @ duals.T
+        covariances = (signal @ flat).reshape(inverse.shape) + 1
+        for k, batch_noise in enumerate((variances * distrust).reshape(batches)):
+            factor = whitener(with_noise(covariances[k], batch_noise))
+            np.matmul(factor.T, factor, out=inverse[k])
+        duals, precisions = inverse @ scaled, inverse.diagonal(axis1=1, axis2=2).ravel()
+        sizes = (1 / precisions) @ (duals**2).reshape(len(responses), -1)
+        duals /= np.sqrt(np.maximum(sizes / sizes.mean(), 0.05) * len(sizes))
+        np.matmul(duals, duals.mT, out=observed)
+        squares = observed.diagonal(axis1=1, axis2=2).ravel()
         signal = signal * _ratio(flat @ observed.ravel(), flat @ inverse.ravel())
-        noise = noise * _ratio(
-            noises @ (observed.diagonal() * distrust), noises @ (precisions * distrust)
-        )
+        noise = noise * _ratio(noises @ (squares * distrust), noises @ (precisions * distrust))
         if robust and step:
             expected = np.maximum(1 / precisions - variances * (distrust - 1), variances)
-            surprise = observed.diagonal() / precisions**2 / expected
-            distrust = np.maximum((2 + surprise) / 3, 1)
+            distrust = np.maximum((2 + squares / precisions**2 / expected) / 3, 1)
     return Weights(signal, noise, distrust)
 
 

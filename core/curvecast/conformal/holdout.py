@@ -6,11 +6,10 @@ import numpy as np
 
 from curvecast.arrays import Arrays, Floats
 from curvecast.conformal import neighborhood, ridge, spread
-from curvecast.conformal.features import rows_of
 from curvecast.conformal.intervals import Residuals, Spread
 from curvecast.conformal.question import Question, Sample, Target
 from curvecast.conformal.ranks import conformal_rank
-from curvecast.conformal.similarity import compare
+from curvecast.conformal.similarity import compare_in_batches
 from curvecast.conformal.split import MIN_TUNING_SIZE
 
 MAX_TUNING_SIZE = 400
@@ -136,15 +135,12 @@ def _fit_ridge(
     question: Question, target: Target, sample: Sample, responses: Floats
 ) -> tuple[Arrays, float]:
     features, size = question.features(sample), sample.training_size
-    training = rows_of(features, sample.training)
-    kernels = compare(training, training)
-    blend = ridge.Blend.fit(features, kernels.values, responses, sample.training, target)
+    batches = compare_in_batches(features, 0, size)
+    blend = ridge.Blend.fit(features, batches, responses, target)
     plain, studentised = blend.leave_one_out(size)
     fitted = {**vars(blend), **ridge.calibrate(blend, size)}
     if size < spread.MIN_CURVES:
         fitted["size"] = spread.typical_size(studentised, target.points)
     else:
-        count = kernels.for_spread
-        across = compare(rows_of(features, slice(size, None)), training).values[:count]
-        fitted |= spread.fit_spread(studentised, kernels.values[:count], across, target.points)
+        fitted |= spread.fit_spread(studentised, features, batches, target.points)
     return fitted, float(np.abs(plain).mean())

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from curvecast.arrays import Floats
+from curvecast.arrays import MATRIX, VECTOR, Floats
 from curvecast.compiled import compiled
 from curvecast.conformal.ranks import conformal_rank
 
@@ -110,12 +110,10 @@ def _operands(residuals: Residuals, spread: Spread) -> tuple[Floats, Floats, Flo
     )
 
 
-_MATRIX = "Array(float64, 2, 'C', readonly=True)"
-_VECTOR = "Array(float64, 1, 'C', readonly=True)"
-_OPERANDS = f"{_MATRIX}, {_MATRIX}, {_MATRIX}, {_VECTOR}"
+_OPERANDS = f"{MATRIX}, {MATRIX}, {MATRIX}, {VECTOR}"
 
 
-@compiled(f"float64[:, :, ::1]({_OPERANDS}, {_VECTOR})")
+@compiled(f"float64[:, :, ::1]({_OPERANDS}, {VECTOR})")
 def _ends(base: Floats, coupling: Floats, spread: Floats, new: Floats, skew: Floats) -> Floats:
     """Return (2, D, n): how far below and above m the new score stays within each curve's."""
     responses, count = base.shape

@@ -19,10 +19,10 @@ def weights(distances: Floats, kernel: Kernel, bandwidth: float) -> tuple[Floats
     """
     logs = _log_kernel(distances, kernel, bandwidth)
     peak = logs.max(axis=1)
-    lonely = np.isneginf(peak)
+    lonely = peak == -np.inf
     logs -= np.where(lonely, 0, peak)[:, None]
     # Smaller weights would be subnormal numbers, which add nothing and are slow to multiply.
-    raw = np.exp(logs, out=np.zeros_like(logs), where=logs > -300)
+    raw = np.exp(np.maximum(logs, -300)) * (logs > -300)
     if lonely.any():
         raw[lonely] = distances[lonely] == distances[lonely].min(axis=1, keepdims=True)
     total = raw.sum(axis=1)
@@ -64,7 +64,7 @@ def residuals(fitted: Arrays, distances: Floats, kernel: Kernel) -> Residuals:
     ranked = slice(len(distances) - len(log_sums), None)
     centre = fitted["responses"] @ weights(distances[None], kernel, bandwidth)[0][0]
     logs = _log_kernel(distances[ranked], kernel, bandwidth)
-    lonely = np.isneginf(logs) & np.isneginf(log_sums)
+    lonely = np.maximum(logs, log_sums) == -np.inf
     share = expit(logs - np.where(lonely, 0, log_sums))
     if lonely.any():
         tied = (distances[ranked] == fitted["nearest"]) / (fitted["ties"] + 1)

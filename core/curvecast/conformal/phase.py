@@ -22,7 +22,7 @@ def fisher_rao_envelope(residuals: Residuals, _: Spread, levels: Sequence[float]
     squares = np.cumsum(residuals.centre**2)
     radii = euclidean_radius(residuals, levels)
     cosines = (1 + squares[-1] - radii**2) / (2 * np.sqrt(squares[-1]))
-    angles = np.arccos(np.clip(cosines, -1, 1))[:, None]
+    angles = np.arccos(cosines.clip(-1, 1))[:, None]
     centre = squares[:-1] / squares[-1]
     latitude = np.arcsin(np.sqrt(centre))
     return Edges(
@@ -38,7 +38,7 @@ def tighten(inner: Edges) -> Edges:
     upper = _minimum_from_right(_pin(inner.upper))
     point = _pin(inner.point)
     point = (np.maximum.accumulate(point) + _minimum_from_right(point)) / 2
-    point = np.clip(point, lower.max(axis=0), upper.min(axis=0))
+    point = np.minimum(np.maximum(point, lower.max(axis=0)), upper.min(axis=0))
     # Edges cross only where no warp fits the band; it then shrinks to the point.
     return Edges(point, np.minimum(lower, point), np.maximum(upper, point))
 

@@ -10,15 +10,33 @@ from functools import partial
 import numpy as np
 
 from curvecast.arrays import Arrays, Floats
+from curvecast.conformal import rank_one
 from curvecast.conformal.evidence import JITTER, Weights, weigh, with_noise
-from curvecast.conformal.features import Features, learn_scales, standardise
+from curvecast.conformal.features import Features, learn_scales, rows_of, standardise
 from curvecast.conformal.intervals import Residuals
 from curvecast.conformal.question import Likeness, Target
-from curvecast.conformal.similarity import compare, noise_sources, weighted_sums
+from curvecast.conformal.similarity import Batches, compare, noise_sources, weighted_sums
 from curvecast.conformal.whitening import whitener
 from curvecast.parallel import run_together
 
 _DEFAULT_NOISE = 0.1
+
+
+@dataclass(frozen=True, eq=False)
+class Admission:
+    """The new curve under a blend: its studentised residual is `gain`·(y − `centre`).
+
+    Attributes:
+        shifts: (B, D), the centre less each smoother's own prediction.
+        variances: (B,), of each smoother's prediction error.
+        pulls: (B, c), G·k on the calibration curves.
+    """
+
+    centre: Floats
+    gain: Floats
+    shifts: Floats
+    variances: Floats
+    pulls: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,9 +63,10 @@ class Blend:
 
     @classmethod
     def fit(
-        cls, features: Features, kernels: Floats, responses: Floats, tuning: slice, target: Target
+        cls, features: Features, batches: Batches, responses: Floats, target: Target
     ) -> "Blend":
-        """Tune on the `tuning` curves, whose (J, k, k) `kernels` are given, and fit to all."""
+        """Tune on the curves of `batches`, and fit to all."""
+        tuning, kernels = batches.rows, batches.values
         offset = np.median(responses[tuning], axis=0)
         centred, sources = responses - offset, noise_sources(features)
         shares = _shares(target, responses.shape[1])
@@ -81,15 +100,18 @@ class Blend:
     def load(cls, arrays: Arrays) -> "Blend":
         return cls(*(arrays[name] for name in cls.__dataclass_fields__))
 
-    def admit(self, likeness: Likeness) -> tuple[Floats, Floats, Floats]:
-        """Return the new curve's (B, n) whitened kernels, (B, D) predictions and (B,) variances."""
-        links = np.matmul(
-            self.whiteners, (self.kernel_weights @ likeness.with_sample + 1)[..., None]
-        )
+    def admit(self, likeness: Likeness, ranked: int = 0) -> Admission:
+        """Predict the new curve, and find its pull on the last `ranked` curves."""
+        kernels = self.kernel_weights @ likeness.with_sample + 1
+        links, pulls = rank_one.solve(self.whiteners, kernels, kernels.shape[1] - ranked)
         own = self.kernel_weights @ likeness.with_itself + 1
         noise = self.noise_weights @ likeness.noises + JITTER * own
-        variances = np.maximum(own - (links**2).sum(axis=(1, 2)), 0) + noise
-        return links[..., 0], (self.innovations @ links)[..., 0], variances
+        variances = np.maximum(own - np.vecdot(links, links), 0) + noise
+        predictions = (self.innovations @ links[..., None])[..., 0]
+        gains = self.shares * self.gains(variances[:, None])
+        gain = gains.sum(axis=0)
+        centre = (gains * predictions).sum(axis=0) / gain
+        return Admission(centre + self.offset, gain, centre - predictions, variances, pulls)
 
     def leave_one_out(self, count: int) -> tuple[Floats, Floats]:
         """Return plain and studentised (count, D) residuals among the first curves alone."""
@@ -122,18 +144,17 @@ def calibrate(blend: Blend, ranked_from: int) -> Arrays:
 def residuals(fitted: Arrays, likeness: Likeness) -> Residuals:
     """Let in the new curve."""
     blend = Blend.load(fitted)
-    links, predictions, variances = blend.admit(likeness)
-    ranked = slice(links.shape[1] - fitted["precisions"].shape[1], None)
-    pulls = (links[:, None, ranked] @ blend.whiteners[:, ranked, ranked])[:, 0]
-    slopes = -pulls / variances[:, None]
-    precisions = fitted["precisions"] - pulls * slopes
-    own = blend.shares * blend.gains(variances[:, None])
-    total = own.sum(axis=0)
-    centre = (own * predictions).sum(axis=0) / total
-    shares, gains = blend.shares / total, blend.gains(1 / precisions) / precisions
-    base = np.einsum("bd,bdn,bn->dn", shares, fitted["duals"], gains)
-    base += (shares * (centre - predictions)).T @ (gains * slopes)
-    return Residuals(centre + blend.offset, base, shares.T @ (gains * slopes))
+    new = blend.admit(likeness, fitted["precisions"].shape[1])
+    base, coupling = rank_one.lines(
+        fitted["duals"],
+        fitted["precisions"],
+        new.pulls,
+        new.variances,
+        blend.usual,
+        blend.shares / new.gain,
+        new.shifts,
+    )
+    return Residuals(new.centre, base, coupling)
 
 
 def untuned_residuals(raw: Features, responses: Floats, ranked_from: int) -> Residuals:
@@ -144,7 +165,8 @@ def untuned_residuals(raw: Features, responses: Floats, ranked_from: int) -> Res
     """
     features = standardise(raw, learn_scales(raw, slice(None)))
     features["=novelty"] = np.ones((len(responses) + 1, 1))
-    kernels = len(compare(*[{name: block[:1] for name, block in features.items()}] * 2).values)
+    first = rows_of(features, slice(1))
+    kernels = len(compare(first, first).values)
     covariance = weighted_sums(features, np.full((1, kernels), 1 / kernels))[0]
     factor = whitener(with_noise(covariance, np.array(_DEFAULT_NOISE)))
     inverse = factor.T @ factor

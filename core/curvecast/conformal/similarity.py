@@ -1,5 +1,7 @@
 """The ways in which two curves can be alike. The ridge smoother learns a weight for each."""
 
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,20 +9,36 @@ import numpy as np
 from curvecast.arrays import Floats
 from curvecast.conformal.features import Features, rows_of, squared_distances
 
-_CHUNK = 1 << 15
+_BATCH = 110
+_CHUNK = 12_000
 """Pairs compared at once: all their kernels stay in the processor's cache."""
 
 
 @dataclass(frozen=True, eq=False)
 class Kernels:
-    """(J, a, b) positive semi-definite kernels; the first `for_spread` also predict difficulty."""
+    """(J, …) positive semi-definite kernels; the first `for_spread` also predict difficulty."""
 
     values: Floats
     for_spread: int
 
 
-def compare(left: Features, right: Features) -> Kernels:
-    """Compare a curves with b curves in every way that their features allow."""
+@dataclass(frozen=True, eq=False)
+class Batches(Kernels):
+    """(J, K, b, b) kernels within each of K batches, which together hold the curves at `rows`."""
+
+    rows: slice
+
+
+def compare(left: Features, right: Features, count: int | None = None) -> Kernels:
+    """Compare a curves with b curves, as (J, a, b); or in the first `count` ways only."""
+    kernels = _kernels(left, right)
+    for_spread = next(kernels)
+    values = for_spread if count == len(for_spread) else for_spread + next(kernels)
+    return Kernels(np.array(values), len(for_spread))
+
+
+def _kernels(left: Features, right: Features) -> Iterator[list[Floats]]:
+    """Yield the kernels that bear on both the mean and the spread, then those of the mean alone."""
 
     def linear(name: str) -> Floats:
         return left[name] @ right[name].T
@@ -28,41 +46,56 @@ def compare(left: Features, right: Features) -> Kernels:
     def same(name: str) -> Floats:
         return np.asarray(left[name] == right[name].T, dtype=np.float64)
 
+    def named(prefix: str | tuple[str, ...]) -> list[str]:
+        return [name for name in left if name.startswith(prefix)]
+
     observed = linear("observed")
     squares = squared_distances(left["observed"], right["observed"], observed)
-    smooth, rough = np.exp(-0.5 * np.minimum(squares, 200)), _decay(np.sqrt(squares))
-    both = [smooth, np.log(left["=novelty"]) * np.log(right["=novelty"]).T]
-    mean = [observed, rough]
-    recent = linear("recent") if "recent" in left else observed
-    for name in left:
-        if name.startswith(("latest", "before")):
-            mean.append(linear(name))
-        elif name.startswith("number"):
-            near = _decay(0.5 * (left[name] - right[name].T) ** 2)
-            both.append(near)
-            mean += [linear(name), near * smooth]
-        elif name.startswith("=label"):
-            both.append(same(name))
-            mean.append(same(name) * observed)
-    if "recent" in left:
-        mean.append(recent)
+    smooth = _decay(0.5 * squares)
+    near = [_decay(0.5 * (left[name] - right[name].T) ** 2) for name in named("number")]
+    labels = [same(name) for name in named("=label")]
+    both = [smooth, np.log(left["=novelty"]) * np.log(right["=novelty"]).T, *near, *labels]
     if "=period" in left:
         apart = np.abs(left["=period"] - right["=period"].T)
-        fortnight, months = _decay(apart / 14), _decay(apart / 60)
+        fortnight = _decay(apart / 14)
         both.append(fortnight)
-        mean += [_decay(apart / 2), months, months * observed]
     if "=season" in left:
-        cosines = np.minimum(linear("=season"), 1)
-        chords = np.sqrt(np.where(cosines > 1 - 1e-12, 0, 2 - 2 * cosines))
-        season = np.exp(4 * (cosines - 1))
+        chords = np.sqrt(squared_distances(left["=season"], right["=season"]))
+        season = np.exp(-2 * chords**2)
         both += [season, np.exp(-20 * chords)]
-        mean.append(linear("=holidays"))
     if "=weekday" in left:
         weekday, kind = same("=weekday"), same("=kind")
         both += [weekday, kind, kind * season]
+    yield both
+
+    rough = _decay(np.sqrt(squares))
+    recent = linear("recent") if "recent" in left else observed
+    mean = [
+        observed,
+        rough,
+        recent,
+        *map(linear, named(("latest", "before", "number", "=holidays"))),
+    ]
+    mean += [kernel * smooth for kernel in near] + [kernel * observed for kernel in labels]
+    if "=period" in left:
+        months = _decay(apart / 60)
+        mean += [_decay(apart / 2), months, months * observed]
+    if "=weekday" in left:
         mean += [kind * observed, kind * recent, kind * fortnight, kind * _decay(apart / 365)]
         mean += [weekday * rough, weekday * np.exp(-chords)]
-    return Kernels(np.array(both + mean), len(both))
+    yield mean
+
+
+def compare_in_batches(features: Features, start: int, stop: int) -> Batches:
+    """Compare the curves from `start` to `stop` in equal batches, leaving the first few over."""
+    # Larger batches tune better, and are affordable where fitting all the curves is slow anyway.
+    count = math.ceil((stop - start) / max(_BATCH, len(features["observed"]) / 3.5))
+    size = (stop - start) // count
+    first = stop - count * size
+    parts = (rows_of(features, slice(at, at + size)) for at in range(first, stop, size))
+    batches = [compare(part, part) for part in parts]
+    values = np.stack([batch.values for batch in batches], axis=1)
+    return Batches(values, batches[0].for_spread, slice(first, stop))
 
 
 def noise_sources(features: Features) -> Floats:
@@ -81,12 +114,17 @@ def weighted_sums(features: Features, weights: Floats) -> Floats:
     """Return the (B, n, n) kernel matrices that (B, J) `weights` make of all n curves."""
     count = len(features["observed"])
     sums = np.empty((len(weights), count, count))
-    step = max(1, _CHUNK // count)
-    for start in range(0, count, step):
+    start = 0
+    while start < count:
+        # Only the lower triangle is compared, so later strips are longer and have fewer rows.
+        step = max(16, int(np.sqrt(start**2 / 4 + _CHUNK) - start / 2))
         rows, before = slice(start, start + step), slice(start + step)
-        kernels = compare(rows_of(features, rows), rows_of(features, before)).values
+        kernels = compare(
+            rows_of(features, rows), rows_of(features, before), weights.shape[1]
+        ).values
         sums[:, rows, before] = np.tensordot(weights, kernels, 1)
         sums[:, :start, rows] = sums[:, rows, :start].transpose(0, 2, 1)
+        start += step
     return sums
 
 

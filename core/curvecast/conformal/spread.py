@@ -5,8 +5,10 @@ from scipy.ndimage import gaussian_filter1d
 
 from curvecast.arrays import Arrays, Floats
 from curvecast.conformal.evidence import weigh, with_noise
+from curvecast.conformal.features import Features, rows_of
 from curvecast.conformal.intervals import Spread
 from curvecast.conformal.question import Likeness
+from curvecast.conformal.similarity import Batches, weighted_sums
 from curvecast.conformal.whitening import whitener
 
 MIN_CURVES = 40
@@ -37,11 +39,20 @@ def difficulty(predicted_hardness: Floats) -> Floats:
     return np.square(np.maximum(1 + predicted_hardness, 0)).clip(0.4, 3)
 
 
-def fit_hardness(kernels: Floats, hard: Floats) -> tuple[Floats, Floats]:
-    """Return (J,) weights of the (J, n, n) kernels that predict `hard`, and the whitener."""
-    weights = weigh(kernels, np.ones((1, len(hard))), hard, robust=False)
-    covariance = np.tensordot(weights.kernels, kernels, 1)
-    return weights.kernels, whitener(with_noise(covariance, weights.noises))
+def fit_hardness(
+    features: Features, batches: Batches, hard: Floats, first: int
+) -> tuple[Floats, Floats, Floats]:
+    """Learn to predict `hard`, which is that of the curves from `first` on.
+
+    Returns the (J,) kernel weights, the kernel matrix of all curves from `first`, and the whitener
+    of those that `hard` covers.
+    """
+    tuned = hard[batches.rows.start - first : batches.rows.stop - first]
+    kernels = batches.values[: batches.for_spread]
+    weights = weigh(kernels, np.ones((1, len(tuned))), tuned, robust=False)
+    matrix = weighted_sums(rows_of(features, slice(first, None)), weights.kernels[None])[0]
+    known = matrix[: len(hard), : len(hard)].copy()
+    return weights.kernels, matrix, whitener(with_noise(known, weights.noises))
 
 
 def reaches(scaled: Floats, points: int) -> tuple[Floats, Floats]:
@@ -51,15 +62,15 @@ def reaches(scaled: Floats, points: int) -> tuple[Floats, Floats]:
     return below, above
 
 
-def fit_spread(residuals: Floats, kernels: Floats, to_calibration: Floats, points: int) -> Arrays:
-    """Learn from (n, D) training residuals and (J, n, n) kernels; `to_calibration` is (J, c, n)."""
+def fit_spread(residuals: Floats, features: Features, batches: Batches, points: int) -> Arrays:
+    """Learn from the (n, D) residuals of the training curves, which come first in `features`."""
     size = typical_size(residuals, points)
     hard = hardness(residuals / size, points)
-    weights, factor = fit_hardness(kernels, hard)
+    weights, matrix, factor = fit_hardness(features, batches, hard, 0)
     duals = factor.T @ (factor @ hard)
     held_out = hard - duals / (factor**2).sum(axis=0)[:, None]
     below, above = reaches(residuals / size / difficulty(held_out), points)
-    calibration = size * difficulty(np.tensordot(weights, to_calibration, 1) @ duals)
+    calibration = size * difficulty(matrix[len(hard) :, : len(hard)] @ duals)
     return {
         "size": size,
         "skew": above / below,

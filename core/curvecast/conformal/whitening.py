@@ -5,7 +5,7 @@ from scipy.linalg import lapack
 
 from curvecast.arrays import Floats
 
-_BLOCK = 48
+_BLOCK = 64
 
 
 def whitener(covariance: Floats) -> Floats:

@@ -1,0 +1,65 @@
+"""Print the tables of docs/accuracy.md: `python -m benchmarks.accuracy`."""
+
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+from statistics import geometric_mean
+
+from benchmarks.accuracy import anomalies, mapie_peers, series_peers
+from benchmarks.accuracy.comparison import Comparison, Peer, compare
+from benchmarks.accuracy.datasets import MAIN, OTHER, TAXI
+from benchmarks.accuracy.trials import Scheme
+from curvecast.conformal.typicality import UNUSUAL
+from curvecast.parallel import limit_blas
+
+
+def peers(scheme: Scheme, *, main: bool) -> dict[str, Peer]:
+    """The slow peers are refitted for every day they are scored on, and so skip some days."""
+    chosen = {
+        "MAPIE ridge": Peer(mapie_peers.mapie_ridge, 1 if main else 4),
+        "MAPIE trees": Peer(mapie_peers.mapie_trees, 2 if main else 4),
+        "quantiles": Peer(series_peers.historical_quantiles),
+    }
+    if scheme == "rolling" and main:
+        chosen["MSTL"] = Peer(series_peers.mstl, 8)
+    return chosen
+
+
+def rows(comparisons: Sequence[Comparison]) -> list[list[str]]:
+    """One row for each series, and the geometric mean of the ratios."""
+    first = comparisons[0]
+    table = [["Series", "Days", "Best peer", *first.ratios, "Coverage", "Weekdays", "Weekends"]]
+    ratios = [[max(c.ratios.values()), *c.ratios.values()] for c in comparisons]
+    for comparison, row in zip(comparisons, ratios, strict=True):
+        coverage = [
+            f"{s.coverage:.3f} ± {s.standard_error:.3f}" for s in comparison.coverage.values()
+        ]
+        table.append([comparison.name, str(comparison.days), *(f"{r:.2f}" for r in row), *coverage])
+    means = [f"{geometric_mean(column):.3f}" for column in zip(*ratios, strict=True)]
+    return [*table, ["geometric mean", "", *means, "", "", ""]]
+
+
+def show(title: str, table: Sequence[Sequence[str]]) -> None:
+    lines = [table[0], ["---"] * len(table[0]), *table[1:]]
+    print(f"\n{title}\n", *("| " + " | ".join(line) + " |" for line in lines), sep="\n", flush=True)
+
+
+def main() -> None:
+    if "CURVECAST_TEST_DATA" not in os.environ:
+        sys.exit("Set CURVECAST_TEST_DATA to the folder of real files.")
+    folder = Path(os.environ["CURVECAST_TEST_DATA"])
+    limit_blas()
+    warnings.simplefilter("ignore")
+    schemes: tuple[Scheme, ...] = ("shuffled", "rolling")
+    for sources in (MAIN, OTHER):
+        series = [source.read(folder) for source in sources]
+        for scheme in schemes:
+            chosen = peers(scheme, main=sources is MAIN)
+            show(scheme, rows([compare(one, scheme, chosen) for one in series]))
+    show("taxi anomalies", anomalies.rows(TAXI.read(folder), UNUSUAL))
+
+
+if __name__ == "__main__":
+    main()
