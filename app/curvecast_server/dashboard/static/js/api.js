@@ -33,12 +33,18 @@ export async function request(path, { background = false, ...options } = {}) {
 async function send(path, key, { query, json, file, method, signal }) {
   const headers = {};
   if (key) headers.authorization = `Bearer ${key}`;
-  if (json || file) headers["content-type"] = json ? "application/json" : "application/octet-stream";
+  if (json || file)
+    headers["content-type"] = json ? "application/json" : "application/octet-stream";
   const body = json ? JSON.stringify(json) : file;
   const url = query ? `${path}?${new URLSearchParams(query)}` : path;
   let response, text;
   try {
-    response = await fetch(url, { method: method ?? (body ? "POST" : "GET"), headers, body, signal });
+    response = await fetch(url, {
+      method: method ?? (body ? "POST" : "GET"),
+      headers,
+      body,
+      signal,
+    });
     text = await response.text();
   } catch {
     signal?.throwIfAborted();

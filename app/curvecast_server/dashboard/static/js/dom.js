@@ -25,6 +25,9 @@ export function fill(parent, children) {
 
 /** Give a list its [value, label] choices. */
 export function offer(select, choices, chosen) {
-  fill(select, choices.map(([value, label]) => new Option(label, value)));
+  fill(
+    select,
+    choices.map(([value, label]) => new Option(label, value)),
+  );
   select.value = chosen;
 }

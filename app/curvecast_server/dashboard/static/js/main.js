@@ -15,6 +15,7 @@ const POLL_MS = 5000;
 let names = [];
 let subject = null;
 let loading = null;
+let isLockedOut = false;
 
 /** Follow the view. A change of cut-off or options needs nothing loaded. */
 function follow() {
@@ -36,15 +37,23 @@ function show() {
 
 function offerNames() {
   const all = new Set([...names, view.collection].filter(Boolean));
-  offer(byId("collection"), [...all].map((name) => [name, name]), view.collection);
+  offer(
+    byId("collection"),
+    [...all].map((name) => [name, name]),
+    view.collection,
+  );
   byId("collection").hidden = !names.length;
 }
 
 /** In the `background`, a passing fault leaves the page as it is. */
 async function load({ background = false } = {}) {
   loading?.abort();
+  isLockedOut = false;
   const mine = (loading = new AbortController());
-  if (!background && subject?.collection.name !== view.collection) showScreen("loading");
+  if (!background) {
+    byId("bands").ariaBusy = "true";
+    if (subject?.collection.name !== view.collection) showScreen("loading");
+  }
   try {
     await fetchAndShow({ background, signal: mine.signal });
   } catch (error) {
@@ -52,6 +61,7 @@ async function load({ background = false } = {}) {
     if (!(error instanceof Problem)) reportError(error);
     if (background && subject && isPassing(error)) return showOffline(error);
     subject = null;
+    isLockedOut = error.status === 401;
     showFailure(error);
   } finally {
     if (loading === mine) loading = null;
@@ -59,10 +69,8 @@ async function load({ background = false } = {}) {
 }
 
 async function fetchAndShow(options) {
-  if (!options.background || !view.collection) {
-    if (!names.includes(view.collection)) names = await listNames(options);
-    offerNames();
-  }
+  if (!names.includes(view.collection)) names = await listNames(options);
+  offerNames();
   if (!view.collection) {
     subject = null;
     if (names.length) return go({ collection: names[0] }, { replace: true });
@@ -83,7 +91,7 @@ async function fetchAndShow(options) {
 }
 
 function refresh() {
-  if (!loading && !document.hidden) load({ background: true });
+  if (!loading && !isLockedOut && !document.hidden) load({ background: true });
 }
 
 byId("collection").onchange = ({ target }) => goToCollection(target.value);

@@ -10,14 +10,26 @@ export const percent = (fraction, decimals = 1) => `${+(100 * fraction).toFixed(
 
 export const capital = (text) => text[0].toUpperCase() + text.slice(1);
 
+const STEP_UNITS = { s: "second", min: "minute", h: "hour", d: "day", mo: "month" };
+
+/** A series' step, such as "15min" or "1h", as "every 15 minutes" or "every hour". */
+export function every(step) {
+  const [, number, unit] = step.match(/(\d+)(\D+)/);
+  return `every ${number === "1" ? STEP_UNITS[unit] : plural(Number(number), STEP_UNITS[unit])}`;
+}
+
 /** Return a function that writes numbers finely enough to tell hundredths of `span` apart. */
-export function numberWriter(span) {
+export function numberWriter(span, { useGrouping = true } = {}) {
   const decimals = 2 - Math.floor(Math.log10(span || 1));
   const options =
     Math.abs(decimals) > 8
       ? { notation: "scientific", maximumSignificantDigits: 4 }
       : { maximumFractionDigits: Math.max(decimals, 0) };
-  const { format } = new Intl.NumberFormat(LOCALE, { ...options, signDisplay: "negative" });
+  const { format } = new Intl.NumberFormat(LOCALE, {
+    ...options,
+    useGrouping,
+    signDisplay: "negative",
+  });
   return (number) => format(number).replace("-", "−");
 }
 
@@ -26,7 +38,9 @@ export function extent(lists) {
   let [low, high] = [Infinity, -Infinity];
   for (const list of lists) {
     for (const value of list) {
-      if (value !== null) [low, high] = [Math.min(low, value), Math.max(high, value)];
+      if (value === null) continue;
+      if (value < low) low = value;
+      if (value > high) high = value;
     }
   }
   return low <= high ? [low, high] : [0, 1];

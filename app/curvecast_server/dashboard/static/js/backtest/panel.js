@@ -7,8 +7,6 @@ import { percent } from "../words.js";
 import { runBacktest } from "./job.js";
 import { showResult } from "./result.js";
 
-const TESTS = 100;
-
 let collectionName = null;
 let running = null;
 
@@ -25,17 +23,17 @@ export function planBacktest(subject) {
   const upTo = seen ? `seen up to ${axis.label(collection.grid[seen - 1])}` : "with nothing seen";
   const isSeries = collection.kind === "series";
   byId("backtest-plan").textContent = isSeries
-    ? `Predicts up to ${TESTS} of the latest ${noun}s, ${upTo}, each from the ${noun}s before it.`
-    : `Predicts up to ${TESTS} curves, ${upTo}, each from others only.`;
+    ? `Predicts the latest ${noun}s, ${upTo}, each from the ${noun}s before it.`
+    : `Predicts random curves, ${upTo}, each from others only.`;
   const json = {
     scheme: isSeries ? "rolling" : "shuffled",
     cutoffs: [collection.grid[seen]],
     levels: [view.level],
     coverage: view.coverage,
     group: view.group,
-    max_tests: TESTS,
   };
-  byId("run-backtest").onclick = () => run(subject, json, upTo);
+  byId("run-backtest").onclick = () =>
+    run(subject, { ...json, max_tests: Number(byId("backtest-size").value) }, upTo);
 }
 
 function reset() {
@@ -72,7 +70,9 @@ function showProgress({ status, progress }) {
 
 function notesOn({ result, error }) {
   if (result) return result.warnings.map(({ message }) => note("", "", message));
-  return [error ? note("error", "No result.", error.detail) : note("", "", "The backtest was cancelled.")];
+  return [
+    error ? note("error", "No result.", error.detail) : note("", "", "The backtest was cancelled."),
+  ];
 }
 
 byId("cancel-backtest").onclick = () => running?.abort();

@@ -11,7 +11,11 @@ export function showResult(subject, { results }, asked) {
   byId("backtest-verdict").replaceChildren(...verdict(subject, results[0], asked));
   byId("backtest-rows").replaceChildren(...results.map((scores) => row(subject, scores)));
   const band = byId("backtest-band");
-  offer(band, results.map((scores, k) => [k, capital(scores.band)]), 0);
+  offer(
+    band,
+    results.map((scores, k) => [k, capital(scores.band)]),
+    0,
+  );
   band.onchange = () => drawHorizons(subject, results[band.value]);
   band.onchange();
 }
@@ -21,7 +25,8 @@ function verdict({ noun }, scores, { upTo, group }) {
   // With few curves the measured error can be 0, so a whole miss or hit is always allowed for.
   const slack = Math.max(2 * scores.standard_error, 1 / curves);
   let judgement = "That is within chance of the promise.";
-  if (coverage < level - slack) judgement = "That falls short of the promise by more than chance explains.";
+  if (coverage < level - slack)
+    judgement = "That falls short of the promise by more than chance explains.";
   if (coverage > level + slack) judgement = "That is more than promised.";
   const tested = `${plural(curves, noun)}${group ? ` of “${group}”` : ""}`;
   const what = kind === "simultaneous" ? `whole ${noun}s` : "values";
@@ -35,7 +40,7 @@ function verdict({ noun }, scores, { upTo, group }) {
 function row({ axis, write }, scores) {
   const width = scores.band === "phase" ? axis.span : write;
   const cells = [scores, scores.baseline].flatMap((each) => [
-    `${percent(each.coverage)} ± ${(100 * each.standard_error).toFixed(1)}`,
+    `${(100 * each.coverage).toFixed(1)}% ±\u00a0${(100 * each.standard_error).toFixed(1)}`,
     width(each.width),
   ]);
   return element(
@@ -49,7 +54,9 @@ function row({ axis, write }, scores) {
 function drawHorizons({ axis }, scores) {
   const { band, level, by_horizon: stretches } = scores;
   const edge = (sign) =>
-    stretches.map(({ coverage, standard_error: error }) => Math.min(Math.max(coverage + 2 * sign * error, 0), 1));
+    stretches.map(({ coverage, standard_error: error }) =>
+      Math.min(Math.max(coverage + 2 * sign * error, 0), 1),
+    );
   const [lower, upper] = [edge(-1), edge(1)];
   const baseline = stretches.map((stretch) => stretch.baseline.coverage);
   const [start, end] = [stretches[0].start, stretches.at(-1).end];
@@ -63,8 +70,19 @@ function drawHorizons({ axis }, scores) {
     write: percent,
     bands: [{ name: "± 2 standard errors", colour: band, lower, upper }],
     lines: [
-      { name: "Covered", colour: band, width: 2, values: stretches.map(({ coverage }) => coverage) },
-      { name: "Promised", colour: "observed", width: 1.5, dashed: true, values: stretches.map(() => level) },
+      {
+        name: "Covered",
+        colour: band,
+        width: 2,
+        values: stretches.map(({ coverage }) => coverage),
+      },
+      {
+        name: "Promised",
+        colour: "observed",
+        width: 1.5,
+        dashed: true,
+        values: stretches.map(() => level),
+      },
       { name: "Plain quantiles", colour: "history", width: 1, values: baseline },
     ],
   });

@@ -31,8 +31,13 @@ export class Chart {
     this.#headroom = headroom;
     this.box.onkeydown = (event) => this.#step(event);
     this.box.onblur = () => this.#point(null);
-    new ResizeObserver(() => this.box.clientWidth && this.#plot?.setSize(this.#size())).observe(this.box);
-    matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => this.#plot && this.#build());
+    new ResizeObserver(() => this.box.clientWidth && this.#plot?.setSize(this.#size())).observe(
+      this.box,
+    );
+    matchMedia("(prefers-color-scheme: dark)").addEventListener(
+      "change",
+      () => this.#plot && this.#build(),
+    );
   }
 
   draw(drawing) {
@@ -78,7 +83,10 @@ export class Chart {
     const options = optionsOf(() => this.#drawing, this.#headroom);
     // uPlot calls back a moment later, when the plot may have been replaced.
     const whileShown = (hook) => [(plot) => plot === this.#plot && hook()];
-    const hooks = { draw: whileShown(() => this.onDraw()), setCursor: whileShown(() => this.#tell()) };
+    const hooks = {
+      draw: whileShown(() => this.onDraw()),
+      setCursor: whileShown(() => this.#tell()),
+    };
     this.#plot = new uPlot({ ...options, ...this.#size(), hooks }, dataOf(this.#drawing), this.box);
     this.#plot.over.onpointermove = this.#plot.over.onpointerdown = ({ pointerType, clientX }) => {
       if (pointerType === "touch") this.#point(this.indexAt(clientX));
@@ -101,9 +109,17 @@ export class Chart {
     const index = this.#plot.cursor.idx ?? null;
     fill(this.#tooltip, index === null ? [] : readingsAt(this.#drawing, index));
     if (index === null) return;
-    const { left } = this.placeOf(index);
-    const width = this.#tooltip.offsetWidth;
+    // Beside the cursor, and in the half of the chart that the line is not in.
+    const { left, bottom } = this.placeOf(index);
+    const { offsetWidth: width, offsetHeight: height } = this.#tooltip;
+    const { lines, yRange } = this.#drawing;
+    const isHigh = lines.some(
+      ({ values }) => values[index] !== null && 2 * values[index] > yRange[0] + yRange[1],
+    );
     const fits = left + TOOLTIP_GAP + width <= this.box.clientWidth;
-    this.#tooltip.style.left = `${fits ? left + TOOLTIP_GAP : Math.max(left - TOOLTIP_GAP - width, 0)}px`;
+    Object.assign(this.#tooltip.style, {
+      left: `${fits ? left + TOOLTIP_GAP : Math.max(left - TOOLTIP_GAP - width, 0)}px`,
+      top: `${isHigh ? bottom - height - 4 : this.#headroom}px`,
+    });
   }
 }

@@ -18,8 +18,13 @@ export function readingsAt({ x, axis, label, write, bands, lines }, k) {
   const between = ({ lower, upper }) => `${write(lower[k])} to ${write(upper[k])}`;
   return [
     element("strong", {}, label?.(k) ?? axis.label(x[k])),
-    ...lines.map((line) => tells(line, line.values) && row(lineMark(line), line.name, write(line.values[k]))),
-    ...bands.map((band, depth) => tells(band, band.lower) && row(bandMark(band, depth), band.name, between(band))),
+    ...lines.map(
+      (line) => tells(line, line.values) && row(lineMark(line), line.name, write(line.values[k])),
+    ),
+    ...bands.map(
+      (band, depth) =>
+        tells(band, band.lower) && row(bandMark(band, depth), band.name, between(band)),
+    ),
   ].filter(Boolean);
 }
 

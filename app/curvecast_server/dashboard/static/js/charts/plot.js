@@ -23,12 +23,17 @@ export function dataOf({ x, faint, bands, lines }) {
 
 /** `current()` gives the latest drawing, with its `yRange`. */
 export function optionsOf(current, headroom) {
-  const { faint, bands, lines } = current();
+  const { x, faint, bands, lines } = current();
   const style = getComputedStyle(document.body);
   const paint = (name, opacity = 1) =>
-    style.getPropertyValue(`--${name}`) + Math.round(255 * opacity).toString(16).padStart(2, "0");
+    style.getPropertyValue(`--${name}`) +
+    Math.round(255 * opacity)
+      .toString(16)
+      .padStart(2, "0");
   const noPoints = { points: { show: false } };
-  const behind = (faint?.curves ?? []).map(() => ({ ...noPoints, stroke: paint("history", FAINT_OPACITY) }));
+  // Long curves lay down more ink.
+  const faintly = paint("history", FAINT_OPACITY * Math.min(1, Math.sqrt(100 / x.length)));
+  const behind = (faint?.curves ?? []).map(() => ({ ...noPoints, stroke: faintly }));
   const edge = () => ({ ...noPoints, stroke: "transparent" });
   const line = ({ colour, width, dashed }) => ({
     stroke: paint(colour),
@@ -37,7 +42,7 @@ export function optionsOf(current, headroom) {
     points: { show: true, filter: loneValues, size: 5, fill: paint(colour) },
   });
   const axis = {
-    font: `11.5px ${style.fontFamily}`,
+    font: `12px ${style.fontFamily}`,
     stroke: paint("muted"),
     grid: { stroke: paint("grid"), width: 1 },
     ticks: { show: false },
@@ -51,7 +56,10 @@ export function optionsOf(current, headroom) {
       x: { time: false, range: () => current().xRange ?? current().axis.range },
       y: { range: () => current().yRange },
     },
-    axes: [{ ...axis, ...timeAxis(current) }, { ...axis, ...valueAxis(current, axis.font) }],
+    axes: [
+      { ...axis, ...timeAxis(current) },
+      { ...axis, ...valueAxis(current, axis.font) },
+    ],
     series: [{}, ...behind, ...bands.flatMap(() => [edge(), edge()]), ...lines.map(line).reverse()],
     bands: bands.map(({ colour }, k) => ({
       series: [1, 2].map((offset) => behind.length + 2 * k + offset),
@@ -68,16 +76,23 @@ function timeAxis(current) {
     const most = (zoom * plot.bbox.width) / devicePixelRatio / TICK_SPACE;
     return axis.ticks(most).filter((time) => min <= time && time <= max);
   };
-  return { size: 26, space: TICK_SPACE, values: (_, ticks) => ticks.map(axis.tick), ...(axis.ticks && { splits }) };
+  return {
+    size: 28,
+    gap: 8,
+    space: TICK_SPACE,
+    values: (_, ticks) => ticks.map(axis.tick),
+    ...(axis.ticks && { splits }),
+  };
 }
 
 function valueAxis(current, font) {
   const { ySteps } = current();
   const ruler = Object.assign(new OffscreenCanvas(1, 1).getContext("2d"), { font });
   return {
-    space: 34,
+    space: 27,
     values: (_, ticks) => ticks.map((value) => current().write(value)),
-    size: (_, labels) => 12 + Math.ceil(Math.max(20, ...(labels ?? []).map((text) => ruler.measureText(text).width))),
+    size: (_, labels) =>
+      12 + Math.ceil(Math.max(20, ...(labels ?? []).map((text) => ruler.measureText(text).width))),
     ...(ySteps && { incrs: ySteps }),
   };
 }

@@ -16,7 +16,9 @@ export function axisOf({ period, grid }) {
   const range = [grid[0], grid.at(-1)];
   const step = grid[1] - grid[0];
   if (!period) {
-    const write = numberWriter((range[1] - range[0]) / Math.ceil(grid.length / 100));
+    const finest = Math.min(...grid.slice(1).map((time, k) => time - grid[k]));
+    // Not grouped, as a grid may well be of years.
+    const write = numberWriter(Math.min(10 * finest, range[1] - range[0]), { useGrouping: false });
     return { range, label: write, tick: write, span: write };
   }
   return { range, ...{ day: dayAxis, week: weekAxis, year: yearAxis }[period](step) };
@@ -65,7 +67,7 @@ function clock(hours, step) {
 
 function hoursAndMinutes(hours) {
   const minutes = Math.round(hours * 60);
-  if (minutes < 120) return `${minutes} min`;
+  if (minutes < 120 && minutes !== 60) return `${minutes} min`;
   return `${Math.floor(minutes / 60)} h${minutes % 60 ? ` ${minutes % 60} min` : ""}`;
 }
 

@@ -38,7 +38,8 @@ export async function loadSubject(collection, curve, options) {
 async function loadPeriod(collection, date, list) {
   const { period, grid, current_period: current } = collection;
   const id = curveIdFor(collection, date);
-  if (!id) throw new Problem({ status: 404, detail: `“${date}” is not a date such as ${current}.` });
+  if (!id)
+    throw new Problem({ status: 404, detail: `“${date}” is not a date such as ${current}.` });
   const [upTo, from] = await Promise.all([
     list({ last: id, order: "newest", limit: HISTORY_DRAWN + 1 }),
     list({ first: id, limit: 2 }),
@@ -66,23 +67,30 @@ async function loadCurve(collection, wanted, list) {
   const limit = Math.min(1000, Math.ceil(VALUES_LISTED / collection.grid.length));
   const curves = (await list({ order: "newest", limit })).reverse();
   const id = wanted ?? curves.at(-1).id;
-  if (!curves.some((curve) => curve.id === id)) {
-    curves.unshift(...(await list({ first: id, last: id })));
-  }
+  const unlisted = curves.some((curve) => curve.id === id) ? 0 : 1;
+  if (unlisted) curves.unshift(...(await list({ first: id, last: id })));
   const at = curves.findIndex((curve) => curve.id === id);
   if (at < 0) {
     throw new Problem({ status: 404, detail: `“${collection.name}” has no curve “${id}”.` });
   }
+  // A generated id means nothing to a reader; the curve's place in its file does.
+  const label = ({ id }, k) =>
+    id.startsWith("auto-") && k >= unlisted
+      ? `Curve ${collection.curve_count - curves.length + k + 1}`
+      : id;
   const stride = Math.ceil(curves.length / HISTORY_DRAWN);
   return {
     id,
-    title: id,
+    title: label(curves[at], at),
     values: curves[at].values,
     covariates: curves[at].covariates,
     history: curves.filter((_, k) => k !== at && k % stride === 0).map((curve) => curve.values),
     previous: curves[at - 1]?.id,
     next: curves[at + 1]?.id,
-    choices: curves.map(({ id, group }) => [id, group ? `${id} (${group})` : id]),
+    choices: curves.map((curve, k) => [
+      curve.id,
+      label(curve, k) + (curve.group ? ` (${curve.group})` : ""),
+    ]),
     isCurrent: false,
   };
 }
@@ -92,7 +100,13 @@ export const mostSeen = ({ known, values }) => Math.min(known, values.length - 1
 
 /** How many grid points are seen, up to and with the cut-off. With none, an open curve shows all. */
 export function seenAt(subject, cutoff) {
-  const { collection: { grid }, axis: { range }, isCurrent, known, times } = subject;
+  const {
+    collection: { grid },
+    axis: { range },
+    isCurrent,
+    known,
+    times,
+  } = subject;
   const isOpen = isCurrent || (!times && known < grid.length);
   const last = cutoff ?? (isOpen ? range[1] : range[0] + SEEN_BY_DEFAULT * (range[1] - range[0]));
   return Math.min(Math.max(grid.findLastIndex((time) => time <= last) + 1, 1), mostSeen(subject));

@@ -10,7 +10,9 @@ const phaseChart = new Chart(byId("phase-chart"), "Phase");
 const TEMPLATE = { name: "Template", colour: "muted", width: 1.5, dashed: true };
 
 export function showAlignedBands(subject, { answer, error }) {
-  const absent = answer || error ? "There is no such band here; see the note above." : "Fitting…";
+  let absent = "Fitting…";
+  if (answer || error)
+    absent = error ? "No band; see the note above." : "Too little history for this band.";
   if (answer?.amplitude) drawAmplitude(subject, answer);
   else amplitudeChart.say(absent);
   if (answer?.phase) drawPhase(subject, answer);

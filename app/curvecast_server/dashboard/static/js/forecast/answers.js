@@ -66,16 +66,15 @@ export class Answers {
     }
   }
 
-  #predict({ seen, level, coverage, group }) {
+  #predict({ seen, level, ...options }) {
     const { collection, values, times, covariates } = this.#subject;
     // With nothing seen, one empty slot still tells a series which period is meant.
     const sent = (list) => list?.slice(0, Math.max(seen, 1));
     const json = {
       observation: { values: sent(values), times: sent(times) },
       levels: [...INNER_LEVELS.filter((inner) => inner < level), level],
-      coverage,
-      group,
       covariates,
+      ...options,
     };
     const path = collectionPath(collection.name, "/predictions");
     return request(path, { json, signal: this.#stop.signal });

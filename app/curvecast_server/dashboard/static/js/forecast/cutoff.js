@@ -1,13 +1,17 @@
 // The cut-off's handle on the main chart: dragged, placed by a click, or moved with the keys.
 
-import { element } from "../dom.js";
 import { steppedBy } from "../charts/keys.js";
+import { element } from "../dom.js";
 
 export class Cutoff {
   #chart;
   #state;
   #label = element("span");
-  #handle = element("div", { className: "cutoff", tabIndex: 0, role: "slider", ariaLabel: "Cut-off" }, this.#label);
+  #handle = element(
+    "div",
+    { className: "cutoff", tabIndex: 0, role: "slider", ariaLabel: "Cut-off" },
+    this.#label,
+  );
 
   constructor(chart) {
     this.#chart = chart;
@@ -21,7 +25,8 @@ export class Cutoff {
     box.addEventListener("pointerdown", (event) => {
       // Off the handle, a finger reads values or scrolls the page.
       const onHandle = this.#handle.contains(event.target);
-      if (event.button || this.#handle.hidden || (!onHandle && event.pointerType === "touch")) return;
+      if (event.button || this.#handle.hidden || (!onHandle && event.pointerType === "touch"))
+        return;
       box.setPointerCapture(event.pointerId);
       if (!onHandle) this.#follow(event);
     });
@@ -59,5 +64,7 @@ export class Cutoff {
     if (!this.#state?.seen) return;
     const { left, bottom } = this.#chart.placeOf(this.#state.seen - 1);
     Object.assign(this.#handle.style, { left: `${left}px`, height: `${bottom}px` });
+    const overhang = left + this.#label.offsetWidth / 2 - this.#chart.box.clientWidth;
+    this.#label.style.marginLeft = `${Math.min(-overhang, 0)}px`;
   }
 }

@@ -3,7 +3,7 @@
 import { go, view } from "../address.js";
 import { periodOf } from "../collections/periods.js";
 import { byId, offer } from "../dom.js";
-import { capital, plural } from "../words.js";
+import { capital, every, plural } from "../words.js";
 
 export function showHeading(subject, seen) {
   const { collection, id, title, noun, choices, isCurrent } = subject;
@@ -30,7 +30,11 @@ export function showHeading(subject, seen) {
       onclick: () => pick(subject[side]),
     });
   }
-  Object.assign(byId("go-live"), { hidden: !isSeries, disabled: isLive && !view.curve, onclick: goLive });
+  Object.assign(byId("go-live"), {
+    hidden: !isSeries,
+    disabled: isLive && !view.curve,
+    onclick: goLive,
+  });
 
   const [list, calendar] = [byId("curve"), byId("date")];
   list.hidden = !choices;
@@ -46,9 +50,13 @@ export function showHeading(subject, seen) {
 
 function showCalendar(calendar, { collection, id }, pick) {
   const { period, first_reading: first, last_reading: last, current_period: current } = collection;
-  const limits = { min: periodOf(period, first.slice(0, 10)), max: [last.slice(0, 10), current].sort()[1] };
+  const limits = {
+    min: periodOf(period, first.slice(0, 10)),
+    max: [last.slice(0, 10), current].sort()[1],
+  };
   // Any write, even of the same text, would undo a date that is half typed.
-  for (const [name, date] of Object.entries(limits)) if (calendar[name] !== date) calendar[name] = date;
+  for (const [name, date] of Object.entries(limits))
+    if (calendar[name] !== date) calendar[name] = date;
   if (document.activeElement !== calendar) calendar.value = id;
   calendar.onchange = () => calendar.validity.valid && pick(periodOf(period, calendar.value));
   calendar.onblur = () => (calendar.value = id);
@@ -59,5 +67,5 @@ function summary({ collection, noun }) {
   const history = `${plural(curves, noun)} of history`;
   if (!step) return `${history} · ${plural(grid.length, "point")} each`;
   const clock = timezone ? `times in ${timezone}` : "times as they were written";
-  return `${history} · a value every ${step.replace(/\d+/, "$& ")} · ${clock}`;
+  return `${history} · a value ${every(step)} · ${clock}`;
 }

@@ -5,32 +5,54 @@ import { byId, element, fill } from "../dom.js";
 import { capital } from "../words.js";
 import { widest } from "./nested.js";
 
-const PARTS_OF_DAY = [[5, "night"], [11, "morning"], [14, "midday"], [17, "afternoon"], [22, "evening"], [24, "night"]];
+const PARTS_OF_DAY = [
+  [5, "night"],
+  [11, "morning"],
+  [14, "midday"],
+  [17, "afternoon"],
+  [22, "evening"],
+  [24, "night"],
+];
 
-export function showLandmarks(subject, { answer, error }) {
+const list = byId("landmark-list");
+
+export function showLandmarks(subject, seen, { answer, error }) {
   const level = answer?.phase && widest(answer.phase).level;
-  const items = (answer?.landmarks ?? [])
-    .filter((landmark) => landmark.level === level)
-    .map((landmark) => sentence(subject, landmark));
+  const landmarks = (answer?.landmarks ?? []).filter((landmark) => landmark.level === level);
+  const items = landmarks.map((landmark) => sentence(subject, landmark));
   if (!items.length && (answer || error)) {
-    const reason = level ? "The template has no clear peak or trough." : "These need the amplitude and the phase band.";
+    const reason = level
+      ? "The template has no clear peak or trough."
+      : "These need the amplitude and the phase band.";
     items.push(element("li", {}, reason));
   }
-  fill(byId("landmark-list"), items);
+  fill(list, items);
+  // A week has more than fit, and those to come matter most.
+  const coming = landmarks.findIndex(({ time }) => time.point >= subject.collection.grid[seen]);
+  if (coming >= 0 && list.scrollHeight > 1.5 * list.clientHeight)
+    list.scrollTop = list.children[coming].offsetTop;
 }
 
-function sentence({ axis, write, collection: { period } }, { kind, time, value, template_time: usual }) {
+function sentence(
+  { axis, write, collection: { period } },
+  { kind, time, value, template_time: usual },
+) {
   const part = period === "day" && PARTS_OF_DAY.find(([end]) => time.point < end)[1];
-  const between = (say, { lower, upper }) => ` (${say(lower)} to ${say(upper)})`;
+  const unbroken = (text) => element("span", {}, text);
+  const between = (say, { lower, upper }) => `(${say(lower)} to ${say(upper)})`;
   return element(
     "li",
     {},
     element("strong", {}, capital(part ? `${part} ${kind}` : kind)),
     period === "week" || period === "year" ? " on " : " at ",
     element("b", {}, axis.label(time.point)),
-    between(axis.label, time),
-    `, ${lateness(axis, time.point - usual)}, ${kind === "peak" ? "reaching" : "falling to"} `,
+    " ",
+    unbroken(`${between(axis.label, time)},`),
+    " ",
+    unbroken(`${lateness(axis, time.point - usual)},`),
+    kind === "peak" ? " reaching " : " falling to ",
     element("b", {}, write(value.point)),
-    `${between(write, value)}.`,
+    " ",
+    unbroken(`${between(write, value)}.`),
   );
 }

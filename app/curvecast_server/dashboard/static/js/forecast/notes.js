@@ -5,13 +5,20 @@ import { count, percent, plural } from "../words.js";
 import { widest } from "./nested.js";
 
 const UNUSUAL = "atypical_observation";
+const TOO_FEW = "too_few_curves";
 
-export function showNotes(subject, { answer, error }) {
-  const warnings = answer?.warnings ?? [];
+export function showNotes(subject, { forecast: { answer, error }, aligned }) {
+  const warnings = [
+    ...(answer?.warnings ?? []),
+    ...(aligned.answer?.warnings.filter(({ code }) => code === TOO_FEW) ?? []),
+  ];
   const notes = [
-    error && refusal(error),
+    error && refusal("No forecast.", error),
+    !error && aligned.error && refusal("No amplitude or phase.", aligned.error),
     ...warnings.map(({ code, message }) =>
-      code === UNUSUAL ? note("warning", `An unusual ${subject.noun} so far.`, message) : note("", "", message),
+      code === UNUSUAL
+        ? note("warning", `An unusual ${subject.noun} so far.`, message)
+        : note("", "", message),
     ),
     !subject.times && learnedFromItself(subject),
   ];
@@ -21,8 +28,8 @@ export function showNotes(subject, { answer, error }) {
   byId("guarantee").textContent = answer?.forecast ? guarantee(subject, answer.forecast) : "";
 }
 
-function refusal({ code, message }) {
-  if (code !== "too_few_curves") return note("error", "No forecast.", message);
+function refusal(title, { code, message }) {
+  if (code !== TOO_FEW) return note("error", title, message);
   return note("warning", "Too little history for this level.", message);
 }
 
@@ -38,7 +45,7 @@ function learnedFromItself({ collection, values }) {
 
 function outcome({ values, known, noun }, answer) {
   if (!known) return `This ${noun} has no value yet, so its forecast rests on the history alone.`;
-  const hint = "Drag the cut-off to replay any moment.";
+  const hint = "Drag the cut-off to see more or less.";
   if (!answer?.forecast) return hint;
   const { level, lower, upper } = widest(answer.forecast);
   const later = [...values.keys()].filter((k) => values[k] !== null && answer.observed[k] === null);
@@ -50,6 +57,6 @@ function outcome({ values, known, noun }, answer) {
 function guarantee({ noun }, forecast) {
   const ranked = `Calibrated on ${plural(forecast.calibration_size, noun)}.`;
   return forecast.guarantee === "finite_sample"
-    ? `${ranked} The level is proved, as long as this ${noun} is drawn like them.`
-    : `${ranked} The forecast adapts to drift, so its level is a long-run aim, not a proof.`;
+    ? `${ranked} The level is proved for a new ${noun} that is drawn as they were.`
+    : `${ranked} The forecast adapts to drift, so its level is a long-run aim and is not proved.`;
 }

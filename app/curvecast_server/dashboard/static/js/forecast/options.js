@@ -12,7 +12,7 @@ export function showOptions({ collection, noun }) {
     radio.checked = radio.value === String(view[radio.name]);
   }
   byId("level-meaning").textContent =
-    `The outer band should be right ${level} of the time. Surer is wider.`;
+    `The outer band should hold the truth ${level} of the time; surer means wider.`;
   byId("coverage-meaning").textContent =
     view.coverage === "pointwise"
       ? `Each value, taken alone, falls inside for ${level} of ${noun}s.`

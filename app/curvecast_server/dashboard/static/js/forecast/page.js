@@ -1,4 +1,7 @@
 // The forecast's part of the page: asks for the bands that the view names, and has them drawn.
+//
+// The forecast alone is much the quickest to fit, so it is what follows a drag. The aligned bands,
+// amplitude and phase, are asked for once it has caught up.
 
 import { view } from "../address.js";
 import { isPassing } from "../api.js";
@@ -13,35 +16,54 @@ import { showOptions } from "./options.js";
 import { showValues } from "./values.js";
 
 let subject = null;
-let answers = null;
-let outcome = {};
+let question = null;
+let answers = {};
+let outcomes = {};
+let hasCaughtUp = false;
 
 export function showForecast(next) {
-  if (next !== subject) {
-    // New readings for the same curve leave its bands up until the next are in.
-    if (next.id !== subject?.id || next.collection.name !== subject.collection.name) outcome = {};
-    if (String(next.collection.grid) !== String(subject?.collection.grid)) outcome = {};
-    subject = next;
-    answers?.close();
-    answers = new Answers(subject, draw);
-  }
-  const seen = seenAt(subject, view.cutoff);
-  showHeading(subject, seen);
+  const isNew = next !== subject;
+  if (isNew) turnTo(next);
+  const { cutoff, level, coverage, group } = view;
+  question = { seen: seenAt(subject, cutoff), level, coverage, group };
+  showHeading(subject, question.seen);
   showOptions(subject);
-  draw(outcome, false);
-  answers.ask({ seen, level: view.level, coverage: view.coverage, group: view.group });
+  drawForecast(outcomes.forecast, false);
+  if (isNew) drawAligned(outcomes.aligned, false);
+  byId("bands").ariaBusy = "true";
+  answers.forecast.ask({ ...question, bands: ["forecast"] });
 }
 
 export function retryForecast() {
-  if (outcome.error && isPassing(outcome.error)) showForecast(subject);
+  if (Object.values(outcomes).some(({ error }) => error && isPassing(error))) showForecast(subject);
 }
 
-function draw(latest, isSettled) {
-  outcome = latest;
-  const seen = seenAt(subject, view.cutoff);
-  byId("bands").ariaBusy = String(!isSettled);
-  showValues(subject, seen, outcome.answer);
+function turnTo(next) {
+  // New readings for the same curve leave its bands up until the next are in.
+  const identity = ({ id, collection }) => JSON.stringify([id, collection.name, collection.grid]);
+  if (!subject || identity(next) !== identity(subject)) outcomes = { forecast: {}, aligned: {} };
+  subject = next;
+  Object.values(answers).forEach((earlier) => earlier.close());
+  answers = {
+    forecast: new Answers(subject, drawForecast),
+    aligned: new Answers(subject, drawAligned),
+  };
+}
+
+function drawForecast(outcome, isLatest) {
+  outcomes.forecast = outcome;
+  hasCaughtUp = isLatest;
+  byId("forecast").ariaBusy = String(!isLatest);
+  showValues(subject, question.seen, outcome.answer);
+  showNotes(subject, outcomes);
+  // With no bands named, one that is not possible is a warning and not an error.
+  if (isLatest) answers.aligned.ask(question);
+}
+
+function drawAligned(outcome, isLatest) {
+  outcomes.aligned = outcome;
+  if (isLatest && hasCaughtUp) byId("bands").ariaBusy = "false";
   showAlignedBands(subject, outcome);
-  showLandmarks(subject, outcome);
-  showNotes(subject, outcome);
+  showLandmarks(subject, question.seen, outcome);
+  showNotes(subject, outcomes);
 }

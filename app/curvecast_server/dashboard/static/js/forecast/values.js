@@ -20,8 +20,19 @@ export function showValues(subject, seen, answer) {
 
   const others = collection.period ? `Earlier ${noun}s` : "Other curves";
   const lines = [
-    { name: "Observed", colour: "observed", width: 2, values: values.map((v, k) => (k < seen ? v : null)) },
-    forecast && { name: "Forecast", colour: "forecast", width: 2, values: open(forecast.point), tells: isPredicted },
+    {
+      name: "Observed",
+      colour: "observed",
+      width: 2,
+      values: values.map((v, k) => (k < seen ? v : null)),
+    },
+    forecast && {
+      name: "Forecast",
+      colour: "forecast",
+      width: 2,
+      values: open(forecast.point),
+      tells: isPredicted,
+    },
     subject.known > seen && {
       name: "What happened",
       colour: "actual",
@@ -36,13 +47,23 @@ export function showValues(subject, seen, answer) {
     axis,
     write,
     faint: { name: others, curves: history },
-    bands: forecast ? nestedBands(forecast, "forecast", open).map((band) => ({ ...band, tells: isPredicted })) : [],
+    bands: forecast
+      ? nestedBands(forecast, "forecast", open).map((band) => ({ ...band, tells: isPredicted }))
+      : [],
     lines: lines.filter(Boolean),
   });
-  cutoff.show({ grid: collection.grid, axis, seen, most: mostSeen(subject), move: (to) => move(subject, to) });
+  cutoff.show({
+    grid: collection.grid,
+    axis,
+    seen,
+    most: mostSeen(subject),
+    move: (to) => move(subject, to),
+  });
 }
 
 function move({ collection, id, isCurrent, known }, seen) {
   const isLive = isCurrent && seen === known;
-  go(isLive ? { curve: null, cutoff: null } : { curve: id, cutoff: collection.grid[seen - 1] }, { replace: true });
+  go(isLive ? { curve: null, cutoff: null } : { curve: id, cutoff: collection.grid[seen - 1] }, {
+    replace: true,
+  });
 }

@@ -17,8 +17,14 @@ export function onFile(take) {
     event.preventDefault();
     handle(event);
   };
-  addEventListener("dragover", withFiles(() => (hint.hidden = false)));
-  addEventListener("dragleave", withFiles(({ relatedTarget }) => (hint.hidden = !relatedTarget)));
+  addEventListener(
+    "dragover",
+    withFiles(() => (hint.hidden = false)),
+  );
+  addEventListener(
+    "dragleave",
+    withFiles(({ relatedTarget }) => (hint.hidden = !relatedTarget)),
+  );
   addEventListener(
     "drop",
     withFiles(({ dataTransfer: { files } }) => {

@@ -44,7 +44,13 @@ export class Questions {
     const choices = candidates.map((value) => [value, LABELS[option]?.[value] ?? value]);
     offer(select, [["", "Choose…"], ...choices], "");
     const cause = element("span", { className: "hint" }, detail.split(" Pass the option")[0]);
-    const field = element("label", { className: "field" }, WORDING[option] ?? option, select, cause);
+    const field = element(
+      "label",
+      { className: "field" },
+      WORDING[option] ?? option,
+      select,
+      cause,
+    );
     select.onchange = () => {
       // Later questions followed from the old answer.
       while (field.nextSibling) field.nextSibling.remove();

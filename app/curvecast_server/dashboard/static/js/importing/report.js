@@ -1,7 +1,7 @@
 // An import's report, in words.
 
 import { element, note } from "../dom.js";
-import { count, plural } from "../words.js";
+import { count, every, plural } from "../words.js";
 import { LAYOUTS } from "./questions.js";
 
 const DELIMITERS = { ",": "commas", ";": "semicolons", "\t": "tabs", " ": "spaces" };
@@ -14,7 +14,10 @@ export function describe(report) {
     File: file(report),
     Layout: LAYOUTS[report.layout],
     Times: times(report),
-    Values: listed(report.value && quoted(report.value), report.decimal === "," && "with a decimal comma"),
+    Values: listed(
+      report.value && quoted(report.value),
+      report.decimal === "," && "with a decimal comma",
+    ),
     Names: report.id && quoted(report.id),
     Groups: report.group && quoted(report.group),
     Rows: rows(report),
@@ -22,7 +25,11 @@ export function describe(report) {
     History: history(report),
   }).filter(([, text]) => text);
   return [
-    element("dl", {}, ...facts.flatMap(([name, text]) => [element("dt", {}, name), element("dd", {}, text)])),
+    element(
+      "dl",
+      {},
+      ...facts.flatMap(([name, text]) => [element("dt", {}, name), element("dd", {}, text)]),
+    ),
     ...(report.created ? [] : [merging(report)]),
     ...report.warnings.map(({ message }) => note("warning", "", message)),
   ];
@@ -46,14 +53,16 @@ function rows({ rows_read: read, rows_merged: merged, skipped }) {
   return listed(
     `${count(read)} read`,
     merged && `${count(merged)} merged as repeats`,
-    ...reasons.map(([reason, number]) => `${count(number)} skipped (${reason.replaceAll("_", " ")})`),
+    ...reasons.map(
+      ([reason, number]) => `${count(number)} skipped (${reason.replaceAll("_", " ")})`,
+    ),
   );
 }
 
 function curves({ curves_read: read, period, grid_points: points, step, unfinished_period: open }) {
   return listed(
     `${plural(read, period ?? "curve")} of ${plural(points, "point")}`,
-    step && `${step} apart`,
+    step && `one ${every(step)}`,
     open && "the last unfinished",
   );
 }
