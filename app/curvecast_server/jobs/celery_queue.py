@@ -73,6 +73,8 @@ def serve_jobs(redis_url: str, runner: Runner) -> int:
     signals.worker_shutting_down.connect(stop, weak=False)
     # With a receiver for this, Celery leaves the process's logging as it is.
     signals.setup_logging.connect(lambda **_: None, weak=False)
+    for name in ("celery.worker.strategy", "celery.app.trace"):  # two lines for every call
+        logging.getLogger(name).setLevel(logging.WARNING)
     worker = app.Worker(
         queues=list(map(_queue, WORK)),
         pool="threads",
@@ -116,6 +118,8 @@ def _make_app(redis_url: str, timeout: float) -> Any:
         task_ignore_result=True,
         task_publish_retry=False,
         worker_enable_remote_control=False,
+        # This cancels only tasks that are acknowledged late; leaving it off logs a warning.
+        worker_cancel_long_running_tasks_on_connection_loss=True,
         broker_connection_max_retries=None,
         broker_transport_options={
             "global_keyprefix": PREFIX,

@@ -18,7 +18,6 @@ _log = logging.getLogger(__name__)
 MAX_ATTEMPTS = 2
 
 _PAUSE_PER_SECOND_WORKED = 4
-_LONGEST_PAUSE_SECONDS = 2.0
 
 
 class _Interrupted(Exception):
@@ -79,15 +78,17 @@ class Runner:
         def report(done: int, total: int) -> None:
             nonlocal step_began
             heartbeat.progress = done / total
-            self._give_way(time.monotonic() - step_began)
+            if any(lane.depth for lane in self._runtime.lanes.values()):
+                # Requests need the interpreter. The busier the service, the more steps end here.
+                self._pause(_PAUSE_PER_SECOND_WORKED * (time.monotonic() - step_began), heartbeat)
             if heartbeat.is_over or (self._stopping.is_set() and done < total):
                 raise _Interrupted
             step_began = time.monotonic()
 
         return report
 
-    def _give_way(self, seconds_worked: float) -> None:
-        """Leave the interpreter to requests, if any is being answered."""
-        if any(lane.depth for lane in self._runtime.lanes.values()):
-            pause = _PAUSE_PER_SECOND_WORKED * seconds_worked
-            self._stopping.wait(min(pause, _LONGEST_PAUSE_SECONDS))
+    def _pause(self, seconds: float, heartbeat: Heartbeat) -> None:
+        end = time.monotonic() + seconds
+        while not heartbeat.is_over and (left := end - time.monotonic()) > 0:
+            if self._stopping.wait(min(left, 0.1)):
+                return

@@ -8,6 +8,7 @@ from curvecast_server.settings import Settings
 from curvecast_server.storage.jobs import JobTable
 from tests.app.calls import C, create, ok, predict, refused
 from tests.app.jobs.calls import QUICK, ended, reached, shorten, start, start_long, stored
+from tests.servers.process import wait_until
 from tests.servers.service import service_thread
 
 
@@ -89,3 +90,18 @@ def test_the_job_of_a_killed_service_is_finished_by_the_next(start_server, start
     other = start_replica()
     assert ended(other, path)["result"]["curves"] == 1
     assert stored(other, path).attempts == 2
+
+
+@pytest.mark.slow
+def test_a_job_goes_on_through_a_restart_of_postgresql(start_replica, postgres, caplog):
+    client = start_replica(database_url=postgres.new_database())
+    path = start_long(client)
+    postgres.stop()
+    try:
+        wait_until(lambda: any(record.threadName == "heartbeat" for record in caplog.records))
+    finally:
+        postgres.start()
+    wait_until(lambda: client.get(path).is_success)
+    progress = ok(client.get(path))["progress"]
+    assert reached(client, path, lambda job: job["progress"] > progress)["status"] == "running"
+    assert stored(client, path).attempts == 1
