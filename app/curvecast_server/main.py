@@ -1,5 +1,6 @@
 """The ASGI application: `uvicorn --factory curvecast_server.main:create_app`."""
 
+import gc
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from typing import Any
@@ -49,6 +50,8 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         return_freed_memory()
         limit_blas()
         warm_up()
+        if settings is None:
+            gc.freeze()  # A full collection would stop every request to walk all that is imported.
         with open_runtime(chosen) as runtime, Dispatcher(runtime) as dispatcher:
             gate = Gate(chosen, runtime.redis)
             yield {"runtime": runtime, "dispatcher": dispatcher, "gate": gate}

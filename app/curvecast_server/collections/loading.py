@@ -22,7 +22,7 @@ from curvecast_server.collections.contents import (
 )
 from curvecast_server.collections.settings import CollectionSettings
 from curvecast_server.monitoring import metrics
-from curvecast_server.storage import Snapshot, Store, StoredCurve
+from curvecast_server.storage import Revision, Snapshot, Store, StoredCurve
 from curvecast_server.storage.records import EARLIEST, LATEST
 
 _READINGS_AT_ONCE = 250_000
@@ -38,9 +38,12 @@ class Loader:
         self._turns: WeakValueDictionary[str, threading.Lock] = WeakValueDictionary()
         self._turns_lock = threading.Lock()
 
-    def load(self, name: str) -> Contents:
-        """Return the collection with every write that any process has finished."""
-        revision = self._store.revision(name)
+    def load(self, name: str, revision: Revision | None = None) -> Contents:
+        """Return the collection with every write that any process has finished.
+
+        A caller that has just asked for the `revision` passes it, which saves asking again.
+        """
+        revision = revision or self._store.revision(name)
         known = self._loaded.get(name)
         if known is not None and known.revision == revision:
             metrics.cache_lookups("collections", hit=True).inc()

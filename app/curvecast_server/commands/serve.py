@@ -13,13 +13,15 @@ import typer
 # Longer than a minute: pollers keep their connection, and a proxy closes an idle one before we do.
 _KEEP_ALIVE_SECONDS = 75
 # uvicorn kills a worker that is silent this long. Reading a file can hold the GIL for seconds.
-_HUNG_WORKER_SECONDS = 120
+_HUNG_WORKER_SECONDS = 30
 
 
 def serve(
     host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
     port: Annotated[int, typer.Option(min=0, max=65_535, help="The port to listen on.")] = 8000,
-    workers: Annotated[int, typer.Option(min=1, help="How many processes answer.")] = 1,
+    workers: Annotated[
+        int, typer.Option(min=1, envvar="WEB_CONCURRENCY", help="How many processes answer.")
+    ] = 1,
     demo: Annotated[
         bool, typer.Option("--demo", help="Load simulated traffic as the series 'demo'.")
     ] = False,

@@ -84,6 +84,7 @@ def _full_disk_reported() -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        # ENOENT is how `tempfile` says that no folder it tried had any room.
+        if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.ENOENT):
             raise
         raise StorageFull("The disk for temporary files is full; nothing was written.") from error

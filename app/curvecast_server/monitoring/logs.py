@@ -11,7 +11,7 @@ from structlog.typing import EventDict, Processor
 
 request_id: ContextVar[str | None] = ContextVar("request_id", default=None)
 
-_CHATTY = ("alembic", "sqlalchemy", "numba", "matplotlib", "python_multipart")
+_CHATTY = ("alembic", "sqlalchemy", "redis", "numba", "matplotlib", "python_multipart")
 
 
 def configure_logging(level: str) -> None:

@@ -10,6 +10,7 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
+import psutil
 from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, generate_latest
 from prometheus_client.metrics_core import GaugeMetricFamily, Metric
 from prometheus_client.multiprocess import MultiProcessCollector, mark_process_dead
@@ -89,11 +90,15 @@ class _Jobs:
 
 
 def _forget_dead_workers(folder: str) -> None:
-    # A killed worker's queue would otherwise count for ever. On Windows, signal 0 is no probe.
-    for file in Path(folder).glob("gauge_live*.db") if os.name == "posix" else ():
-        pid = int(file.stem.rpartition("_")[2])
-        try:
-            os.kill(pid, 0)
-        except OSError:
-            with suppress(FileNotFoundError):
+    # A killed worker's queue would otherwise count for ever.
+    for file in Path(folder).glob("gauge_live*.db"):
+        if not _is_alive(pid := int(file.stem.rpartition("_")[2])):
+            with suppress(FileNotFoundError):  # Another worker was quicker.
                 mark_process_dead(pid, folder)  # type: ignore[no-untyped-call]
+
+
+def _is_alive(pid: int) -> bool:
+    try:
+        return bool(psutil.Process(pid).status() != psutil.STATUS_ZOMBIE)
+    except psutil.NoSuchProcess:
+        return False

@@ -1,6 +1,7 @@
 """Routes for predictions, forecasts, templates and registrations."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Annotated
 
 from fastapi import Body, Header, Query, Response
@@ -19,6 +20,7 @@ from curvecast_server.predictions.schemas import (
 )
 from curvecast_server.predictions.tables import to_csv, to_rows
 from curvecast_server.runtime import Runtime
+from curvecast_server.storage import Revision
 from curvecast_server.web.openapi import answers
 from curvecast_server.web.responses import json_response, to_json
 from curvecast_server.web.routing import CollectionName, Service, in_lane, make_router, only_reads
@@ -37,12 +39,11 @@ def predict(
     runtime: Service,
 ) -> Response:
     """Predict the rest of a partly observed curve."""
-    contents = runtime.loader.load(name)
-    body = _remembered(
-        runtime,
-        _tag(contents, request),
-        lambda: to_json(service.predict(runtime, contents, request).to_dict()),
-    )
+
+    def write(contents: Contents) -> bytes:
+        return to_json(service.predict(runtime, contents, request).to_dict())
+
+    _, body = _remembered(runtime, name, request, write)
     return Response(body, media_type="application/json")
 
 
@@ -57,12 +58,11 @@ def forecast(
     if_none_match: Annotated[str, Header(description="An earlier answer's `ETag`.")] = "",
 ) -> Response:
     """Predict the rest of a series' current period from its stored readings."""
-    contents = runtime.loader.load(name)
-    tag = _tag(contents, query)
-    headers = {"ETag": f'"{tag}"', "Cache-Control": "no-cache"}
-    if headers["ETag"] in if_none_match:
+    write = partial(_write_forecast, runtime, query)
+    tag, body = _remembered(runtime, name, query, write, if_none_match)
+    headers = {"ETag": tag, "Cache-Control": "no-cache"}
+    if body is None:
         return Response(status_code=304, headers=headers)
-    body = _remembered(runtime, tag, lambda: _write_forecast(runtime, contents, query))
     media_type = "text/csv" if query.format == "csv" else "application/json"
     return Response(body, headers=headers, media_type=media_type)
 
@@ -90,7 +90,7 @@ def register(
     return json_response(service.register(runtime, runtime.loader.load(name), request))
 
 
-def _write_forecast(runtime: Runtime, contents: Contents, query: ForecastQuery) -> bytes:
+def _write_forecast(runtime: Runtime, query: ForecastQuery, contents: Contents) -> bytes:
     answer = service.forecast(runtime, contents, query).to_dict()
     if query.format == "json":
         return to_json(answer)
@@ -98,15 +98,31 @@ def _write_forecast(runtime: Runtime, contents: Contents, query: ForecastQuery) 
     return to_json(rows) if query.format == "rows" else to_csv(rows).encode()
 
 
-def _tag(contents: Contents, question: PredictionRequest | ForecastQuery) -> str:
+def _tag(revision: Revision, question: PredictionRequest | ForecastQuery) -> str:
     """Digest all that an answer depends on, so that every replica gives it the same tag."""
-    return cache_key("answer", __version__, contents.revision, question)
+    return f'"{cache_key("answer", __version__, revision, question)}"'
 
 
-def _remembered(runtime: Runtime, tag: str, write: Callable[[], bytes]) -> bytes:
+def _remembered(
+    runtime: Runtime,
+    name: str,
+    question: PredictionRequest | ForecastQuery,
+    write: Callable[[Contents], bytes],
+    tags_held: str = "",
+) -> tuple[str, bytes | None]:
+    """Return an answer's tag and, unless the client holds it, its body.
+
+    A repeat does not load the collection, so far more series can be polled than fit in memory.
+    """
+    revision = runtime.store.revision(name)
+    if (tag := _tag(revision, question)) in tags_held:
+        return tag, None
     body = runtime.answers.get(tag)
     metrics.cache_lookups("answers", hit=body is not None).inc()
     if body is None:
-        body = write()
+        contents = runtime.loader.load(name, revision)
+        if contents.revision != revision:
+            tag = _tag(contents.revision, question)
+        body = write(contents)
         runtime.answers.put(tag, body, len(body))
-    return body
+    return tag, body
