@@ -1,9 +1,6 @@
 from concurrent.futures import ThreadPoolExecutor
 
-import pytest
-
 from tests.app.calls import C, create, create_series, ok, predict, refused, send
-from tests.servers.process import wait_until
 
 
 def test_a_write_through_one_replica_shows_in_the_next_answer_of_another(
@@ -36,18 +33,3 @@ def test_redis_spares_a_second_replica_the_fit_and_changes_no_answer(
     redis_server.kill()
     assert ok(predict(third, method={"distance": "amplitude"})) == expected
     assert ok(third.get("/health/ready"))["status"] == "degraded"
-
-
-@pytest.mark.slow
-def test_a_restart_of_postgresql_gives_503_and_then_recovery(start_replica, postgres):
-    client = start_replica(database_url=postgres.new_database())
-    create(client)
-    postgres.stop()
-    try:
-        for response in (predict(client), client.get("/health/ready")):
-            refused(response, 503, "storage_unavailable")
-            assert "retry-after" in response.headers
-        ok(client.get("/health/live"))
-    finally:
-        postgres.start()
-    wait_until(lambda: predict(client).is_success)

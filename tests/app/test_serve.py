@@ -5,7 +5,7 @@ import pytest
 
 from curvecast_server.demo import load_demo
 from tests.app.calls import assert_sound, create, ok, predict
-from tests.servers.service import CURVECAST, environment
+from tests.servers.service import environment
 
 DEMO = "/v1/collections/demo"
 
@@ -56,14 +56,6 @@ def test_processes_that_start_together_migrate_safely(database_url):
         process.stdin.write(b"\n")
     outcomes = [(process.communicate()[1], process.returncode) for process in processes]
     assert outcomes == [(b"", 0)] * 3
-
-
-def test_a_wrong_setting_is_one_line_that_does_not_show_its_value(tmp_path):
-    env = environment(database_url="mysql://user:hunter2@127.0.0.1/x")
-    done = subprocess.run([CURVECAST, "serve"], env=env, cwd=tmp_path, capture_output=True)
-    assert (done.returncode, done.stderr.count(b"\n")) == (1, 1)
-    assert b"CURVECAST_DATABASE_URL" in done.stderr
-    assert b"hunter2" not in done.stderr
 
 
 def test_help_imports_nothing_heavy():

@@ -27,10 +27,11 @@ class PostgresServer(Server):
     # SIGTERM would wait for every client to leave.
     stop_signal = SIGINT
 
-    def __init__(self):
+    def __init__(self, parent=None, *, fsync=False):
         self.programs = _programs()
+        self._fsync = fsync
         # Not under pytest's own folder, which only its owner may enter.
-        folder = Path(tempfile.mkdtemp(prefix="curvecast-postgres-"))
+        folder = Path(tempfile.mkdtemp(prefix="curvecast-postgres-", dir=parent))
         owner = {}
         if os.geteuid() == 0:
             nobody = pwd.getpwnam("nobody")
@@ -44,7 +45,7 @@ class PostgresServer(Server):
     def command(self):
         listening = ["-h", "127.0.0.1", "-p", self.port, "-k", ""]
         # Without fsync a killed process still loses nothing; only a power cut would.
-        return [self.programs / "postgres", "-D", "data", *listening, "-c", "fsync=off"]
+        return [self.programs / "postgres", "-D", "data", *listening, f"--fsync={self._fsync}"]
 
     def url(self, database="postgres"):
         return f"postgresql://test@127.0.0.1:{self.port}/{database}"
@@ -55,6 +56,10 @@ class PostgresServer(Server):
         except psycopg.OperationalError:
             return False
         return True
+
+    def run(self, program, *arguments):
+        """Run one of PostgreSQL's client programs."""
+        subprocess.run([self.programs / program, *arguments], check=True, capture_output=True)
 
     def new_database(self):
         """Make an empty database and return its URL."""

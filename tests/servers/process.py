@@ -15,13 +15,13 @@ def free_port():
         return probe.getsockname()[1]
 
 
-def wait_until(condition, what="the condition", seconds=120):
+def wait_until(condition, what="the condition", seconds=120, pause=0.02):
     """Return the first true result of `condition`; the deadline allows for a loaded machine."""
     deadline = time.monotonic() + seconds
     while not (result := condition()):
         if time.monotonic() > deadline:
             raise TimeoutError(f"Waited {seconds} s for {what}.")
-        time.sleep(0.02)
+        time.sleep(pause)
     return result
 
 
