@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 LOCK := uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate
 
-.PHONY: serve test lint format check-wheel lock
+.PHONY: serve test lint format check-image check-wheel lock
 
 serve: $(VENV)/.runtime  ## Serve the demo on 127.0.0.1:8000
 	$(BIN)/curvecast serve --demo
@@ -20,6 +20,9 @@ lint: $(VENV)/.dev  ## Check style, types and the direction of imports
 format: $(VENV)/.dev  ## Mend what ruff can
 	$(BIN)/ruff check --fix-only .
 	$(BIN)/ruff format .
+
+check-image:  ## Carry out the Dockerfile with no Docker: build the wheel, install it and serve
+	$(PYTHON) .ci/check_image.py
 
 check-wheel: $(VENV)/.dev  ## Build the wheel, install it outside the checkout and use it there
 	rm -rf dist
