@@ -24,12 +24,13 @@ class Calendar:
     Attributes:
         period: what one curve spans: `day`, `week` or `year`.
         starts: each curve's first date, as dates or ISO text.
-        holidays: a country, or a country and region, such as `US` or `DE-BY`.
+        holidays: a country, or a country and region, such as `US` or `DE-BY`; None for no
+            holidays. `auto` recognises a country by the working days that look like Sundays.
     """
 
     period: Period
     starts: Any
-    holidays: str | None = None
+    holidays: str | None = "auto"
 
     def __post_init__(self) -> None:
         check_choice("calendar.period", self.period, Period)
@@ -82,15 +83,16 @@ def is_holiday(dates: Dates, code: str | None) -> Mask:
     """Say which dates, of any shape, are public holidays under `code`."""
     if code is None:
         return np.zeros(dates.shape, dtype=bool)
-    days = dates.astype(np.int64).ravel().tolist()
-    years = (dates.astype("datetime64[Y]").astype(np.int64) + 1970).ravel().tolist()
-    found = [day in _holidays(code, year) for day, year in zip(days, years, strict=True)]
+    years = set((dates.astype("datetime64[Y]").astype(np.int64) + 1970).ravel().tolist())
+    known = frozenset[int]().union(*(_holidays(code, year) for year in years))
+    found = [day in known for day in dates.astype(np.int64).ravel().tolist()]
     return np.array(found, dtype=bool).reshape(dates.shape)
 
 
 def check_holidays(code: str) -> None:
-    """Refuse a code that names no known country or region."""
-    _holidays(code, 2000)
+    """Refuse a code that is neither `auto` nor a known country or region."""
+    if code != "auto":
+        _holidays(code, 2000)
 
 
 def holidays_of_timezone(timezone: str) -> str | None:

@@ -100,7 +100,7 @@ class CollectionSettings(Body):
     def holiday_code(self) -> str | None:
         """The holidays in force."""
         if self.holidays is None:
-            return holidays_of_timezone(self.timezone) if self.timezone else None
+            return (holidays_of_timezone(self.timezone) if self.timezone else None) or "auto"
         return None if self.holidays.lower() == "none" else self.holidays
 
     @cached_property
