@@ -10,6 +10,7 @@ import numpy as np
 from curvecast.alignment import Alignment, clip
 from curvecast.arrays import Floats
 from curvecast.conformal import adaptive
+from curvecast.conformal.holdout import Choices
 from curvecast.conformal.intervals import Edges, Residuals, Spread, pointwise, simultaneous
 from curvecast.conformal.phase import fisher_rao_envelope, root_increments, tighten
 from curvecast.conformal.question import Question, Target
@@ -140,7 +141,7 @@ class Bands:
 
     def _certain(self, values: Floats, calibration_size: int) -> Outcome:
         edge = np.tile(values, (len(self.levels), 1))
-        choices: dict[str, str | int | float] = {"smoother": "none"}
+        choices: Choices = {"smoother": "none"}
         return Outcome(Edges(values, edge, edge), "finite_sample", calibration_size, choices)
 
     def _fields(

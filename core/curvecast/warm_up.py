@@ -1,6 +1,7 @@
 """Paying for compilation and imports before the first real prediction."""
 
-from curvecast.calendar import Calendar
+from curvecast.calendar import Calendar, check_holidays
+from curvecast.conformal.holiday_guess import CANDIDATES
 from curvecast.evaluation.simulated import traffic
 from curvecast.forecaster import Forecaster
 from curvecast.options import Method
@@ -12,3 +13,5 @@ def warm_up() -> None:
     starts = [f"2024-01-{day:02}" for day in range(1, 13)]
     model = Forecaster().fit(history, calendar=Calendar(period="day", starts=starts, holidays="US"))
     model.predict(today[:5], method=Method(distance="amplitude"))
+    for code in CANDIDATES:
+        check_holidays(code)

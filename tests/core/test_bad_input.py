@@ -94,3 +94,10 @@ def test_missing_and_unseen_covariates_are_accepted():
     model = Forecaster().fit(CURVES, covariates=known)
     band = model.predict([1.0], covariates={"dose": 1e90, "site": "new"}).forecast
     assert np.isfinite(band.intervals[0].upper).all()
+
+
+def test_amplitude_distances_that_would_take_many_minutes_are_refused():
+    curves = two_peaks(600, 400)
+    options = {"bands": ["forecast"], "method": Method(distance="amplitude")}
+    message = refusal(lambda: Forecaster().fit(curves).predict(curves[0, :399], **options))
+    assert "learn from at most 250 (max_history)" in message

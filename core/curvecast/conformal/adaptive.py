@@ -11,7 +11,7 @@ import numpy as np
 from curvecast.arrays import Arrays, Floats, Mask
 from curvecast.calendar import weekdays
 from curvecast.conformal import neighborhood, spread, tracking
-from curvecast.conformal.holdout import neighborhood_choices
+from curvecast.conformal.holdout import Choices, neighborhood_choices, ridge_choices
 from curvecast.conformal.intervals import Edges
 from curvecast.conformal.question import Question, Sample, Target
 from curvecast.conformal.ranks import calibration_needed
@@ -36,7 +36,7 @@ def replay_size(count: int, level: float) -> int:
 
 def forecast(
     question: Question, target: Target, levels: Sequence[float], coverage: Coverage
-) -> tuple[Edges, dict[str, str | int | float]]:
+) -> tuple[Edges, Choices]:
     """Return the band. The question's history must be in time order."""
     count = len(question.history)
     sample = Sample(max(0, count - _FITTED), min(count, _FITTED), lags=True)
@@ -45,10 +45,9 @@ def forecast(
     fitted = question.cached(
         "replay", (target.key, question.method), lambda: fit(question, target, sample)
     )
-    choices: dict[str, str | int | float]
     if by_ridge:
         point, scale = _admit_ridge(question, fitted, sample)
-        choices = {"smoother": "ridge", "tuning": "replay"}
+        choices = ridge_choices(question, sample, "replay")
     else:
         bandwidth, kernel = float(fitted["bandwidth"]), question.method.kernel or "gaussian"
         distances = question.new_distances[None, sample.first :]

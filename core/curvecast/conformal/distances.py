@@ -8,8 +8,12 @@ from scipy.spatial.distance import cdist
 from curvecast.arrays import Floats
 from curvecast.curves import to_unit_interval
 from curvecast.elastic.distance import amplitude_distances
+from curvecast.errors import InvalidOption
 from curvecast.observation import Window
 from curvecast.options import Distance, FragmentWeights, Method
+
+_MAX_ALIGNED_CELLS = 5e9
+"""About a minute of one core."""
 
 
 @dataclass(frozen=True)
@@ -37,6 +41,8 @@ class Metric:
             return total
         if self.distance == "euclidean":
             return _euclidean(left, other)
+        if self.distance == "amplitude" and right is None:
+            _refuse_slow_alignment(len(left), window)
         times = to_unit_interval(window.times, window.grid)
         # A lone point has no length of its own, and stands for one grid step.
         step = 1 / (len(window.grid) - 1)
@@ -56,6 +62,16 @@ class Metric:
                 rest = None if right is None else right[:, part]
                 total += share * amplitude_distances(left[:, part], rest, times[part])
         return total
+
+
+def _refuse_slow_alignment(count: int, window: Window) -> None:
+    cells = sum(min(part.stop - part.start, 400) ** 2 for part in window.fragments)
+    if count**2 / 2 * cells > _MAX_ALIGNED_CELLS:
+        raise InvalidOption(
+            f"method.distance 'amplitude' aligns every pair of curves, which is too slow for "
+            f"{count} curves seen at {len(window.times)} points; learn from at most "
+            f"{int((2 * _MAX_ALIGNED_CELLS / cells) ** 0.5)} (max_history), or use 'fisher_rao'."
+        )
 
 
 def _euclidean(left: Floats, right: Floats) -> Floats:

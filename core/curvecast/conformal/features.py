@@ -30,6 +30,7 @@ def describe(
     starts: Dates | None,
     *,
     lags: bool,
+    holidays: str | None,
 ) -> Features:
     """Return the raw features of n curves, from their (n, m) observed values and what is known."""
     features = {"observed": observed}
@@ -44,7 +45,7 @@ def describe(
         else:
             features[f"=label {index}"] = np.nan_to_num(values, nan=-2)[:, None]
     if history.calendar is not None and starts is not None:
-        period, holidays = history.calendar.period, history.calendar.holidays
+        period = history.calendar.period
         features["=period"] = period_numbers(starts, period)[:, None].astype(np.float64)
         if period != "year":
             features["=season"] = seasons(starts)

@@ -1,6 +1,7 @@
 """The default rule: tune on the training part, rank on the calibration part, fit on both."""
 
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 
@@ -19,13 +20,16 @@ _SPARE_RANKS = 2
 """One curve's scaled score can outrun the new one's, so scaling needs ranks to spare."""
 
 
+Choices: TypeAlias = dict[str, str | int | float]
+
+
 @dataclass(frozen=True, eq=False)
 class Scored:
     """All that a band is read from, and the choices that led to it."""
 
     residuals: Residuals
     spread: Spread
-    choices: dict[str, str | int | float]
+    choices: Choices
 
 
 def score(question: Question, target: Target, level: float) -> Scored:
@@ -50,19 +54,20 @@ def score(question: Question, target: Target, level: float) -> Scored:
     return Scored(
         ridge.residuals(fitted, likeness),
         spread.spread_of(fitted, likeness) if scaled else flat,
-        {"smoother": "ridge", "tuning": "holdout"},
+        ridge_choices(question, sample, "holdout"),
     )
 
 
 def untuned_ridge(question: Question, target: Target) -> Scored:
     """Use fixed defaults. The band is finite whatever the curves are."""
-    known, new = question.raw_features(lags=False), question.new_raw_features(lags=False)
+    untrained = Sample(0, 0)
+    known, new = question.raw_features(untrained), question.new_raw_features(untrained)
     raw = {name: np.concatenate([known[name], new[name]]) for name in known}
     responses = target.responses()
     return Scored(
         ridge.untuned_residuals(raw, responses, target.training_size),
         training_spread(responses, target),
-        {"smoother": "ridge", "tuning": "none"},
+        ridge_choices(question, untrained, "none"),
     )
 
 
@@ -74,9 +79,17 @@ def training_spread(responses: Floats, target: Target) -> Spread:
     return Spread.shared(spread.typical_size(training - np.median(training, axis=0), target.points))
 
 
-def neighborhood_choices(question: Question, bandwidth: float) -> dict[str, str | int | float]:
+def ridge_choices(question: Question, sample: Sample, tuning: str) -> Choices:
+    """Describe a ridge smoother as the response does."""
+    choices: Choices = {"smoother": "ridge", "tuning": tuning}
+    if holidays := question.holidays(sample):
+        choices["holidays"] = holidays
+    return choices
+
+
+def neighborhood_choices(question: Question, bandwidth: float) -> Choices:
     """Describe a neighborhood smoother as the response does."""
-    choices: dict[str, str | int | float] = {
+    choices: Choices = {
         "smoother": "neighborhood",
         "tuning": question.method.tuning,
         "distance": question.metric.distance,

@@ -7,7 +7,7 @@ import numpy as np
 
 from curvecast.arrays import Arrays
 from curvecast.conformal import neighborhood
-from curvecast.conformal.holdout import Scored, neighborhood_choices, training_spread
+from curvecast.conformal.holdout import Choices, Scored, neighborhood_choices, training_spread
 from curvecast.conformal.intervals import Edges, Spread
 from curvecast.conformal.question import Question, Target
 
@@ -51,7 +51,7 @@ def candidates(question: Question, target: Target) -> list[Scored]:
 
 def shortest(
     scored: Sequence[Scored], read: Callable[[Scored], Edges], levels: Sequence[float], local: bool
-) -> tuple[Edges, dict[str, str | int | float]]:
+) -> tuple[Edges, Choices]:
     """Pick the shortest band at each level: at each point if `local`, else on average.
 
     Levels may pick different bandwidths, so each band is widened to hold those of lower levels.

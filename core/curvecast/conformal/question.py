@@ -17,6 +17,7 @@ from curvecast.conformal.features import (
     squared_distances,
     standardise,
 )
+from curvecast.conformal.holiday_guess import guess_holidays
 from curvecast.conformal.similarity import compare, noise_sources
 from curvecast.history import History
 from curvecast.observation import Observation
@@ -47,8 +48,8 @@ class Sample:
     """The curves that a ridge smoother is fitted on: those from `first`, in the history's order.
 
     Attributes:
-        training: among those, the ones that scales and novelty are measured on.
-        lags: whether preceding periods are features.
+        training_size: how many of those, the first, scales and novelty are measured on.
+        lags: whether preceding periods are features, as they are in a replay.
     """
 
     first: int
@@ -111,19 +112,36 @@ class Question:
         row: Floats = self.metric.between(window, values[None], self.predictors)[0]
         return row
 
-    def raw_features(self, *, lags: bool) -> Features:
-        """Describe the history's curves."""
+    def holidays(self, sample: Sample) -> str | None:
+        """Return the calendar's holiday code. `auto` is learned, so from the training part."""
+        history = self.history
+        if history.calendar is None or history.calendar.holidays != "auto":
+            return history.calendar.holidays if history.calendar else None
+        if history.calendar.period != "day":
+            return None
+        # A replay claims no proof and may look at every curve, also those of other groups.
+        source = history.whole or history if sample.lags else history
+        rows = slice(len(source) if sample.lags else sample.first + sample.training_size)
+
+        def guess() -> Arrays:
+            assert source.calendar is not None
+            code = guess_holidays(source.calendar.starts[rows], source.curves[rows])
+            return {"code": np.frombuffer((code or "").encode(), dtype=np.uint8)}
+
+        key = cache_key("holidays", source.digest, rows)
+        return self.cache.get_or_compute(key, guess)["code"].tobytes().decode() or None
+
+    def raw_features(self, sample: Sample) -> Features:
+        """Describe the history's curves, as `sample` needs them."""
         history = self.history
         covariates = {name: history.covariates[name].values for name in self.covariates}
         starts = history.calendar.starts if history.calendar else None
-        window = self.observation.window
-        return describe(history, window, self.predictors, covariates, starts, lags=lags)
+        return self._describe(self.predictors, covariates, starts, sample)
 
-    def new_raw_features(self, *, lags: bool) -> Features:
-        """Describe the new curve."""
+    def new_raw_features(self, sample: Sample) -> Features:
+        """Describe the new curve, as `sample` needs it."""
         covariates = {name: np.array([value]) for name, value in self.covariates.items()}
-        window, values = self.observation.window, self.observation.values
-        return describe(self.history, window, values[None], covariates, self.start, lags=lags)
+        return self._describe(self.observation.values[None], covariates, self.start, sample)
 
     def features(self, sample: Sample) -> Features:
         """Return the standardised features of a sample."""
@@ -134,7 +152,7 @@ class Question:
         if sample not in self._likenesses:
             embedding = self._embedding(sample)
             known = _blocks(embedding)
-            new = standardise(self.new_raw_features(lags=sample.lags), embedding)
+            new = standardise(self.new_raw_features(sample), embedding)
             squares = squared_distances(new["observed"], known["observed"][sample.training])
             new["=novelty"] = _novelty(remoteness(squares), embedding["usual remoteness"])
             kernels = compare(new, known)
@@ -150,9 +168,21 @@ class Question:
     def _setting(self) -> str:
         return digest(self.history.digest, self.observation.window.digest, *self.covariates)
 
+    def _describe(
+        self,
+        observed: Floats,
+        covariates: Mapping[str, Floats],
+        starts: Dates | None,
+        sample: Sample,
+    ) -> Features:
+        window, holidays = self.observation.window, self.holidays(sample)
+        return describe(
+            self.history, window, observed, covariates, starts, lags=sample.lags, holidays=holidays
+        )
+
     def _embedding(self, sample: Sample) -> Arrays:
         def embed() -> Arrays:
-            raw = self.raw_features(lags=sample.lags)
+            raw = self.raw_features(sample)
             raw = {name: block[sample.first :] for name, block in raw.items()}
             scales = learn_scales(raw, sample.training)
             features = standardise(raw, scales)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 from curvecast.conformal import holdout, paper
+from curvecast.conformal.holdout import Choices
 from curvecast.conformal.intervals import Edges, Residuals, Spread
 from curvecast.conformal.question import Question, Target
 from curvecast.errors import InvalidOption
@@ -20,7 +21,7 @@ class Outcome:
     edges: Edges
     guarantee: Guarantee
     calibration_size: int
-    choices: dict[str, str | int | float]
+    choices: Choices
     fell_back: bool = False
 
 

@@ -60,14 +60,16 @@ def test_the_weekday_is_used_with_nothing_observed():
     assert monday.point[8] > 2.5 * sunday.point[8]
 
 
-def test_a_public_holiday_is_forecast_as_a_day_off():
+@pytest.mark.parametrize("setting", ["US", "auto"])
+def test_a_public_holiday_is_forecast_as_a_day_off(setting):
     curves = traffic(400, 24)
     holidays = is_holiday(DATES, "US")
     curves[holidays] = curves[6]
-    calendar = Calendar(period="day", starts=DATES, holidays="US")
+    calendar = Calendar(period="day", starts=DATES, holidays=setting)
     model = Forecaster().fit(curves, calendar=calendar)
     holiday, working = (model.predict([], start=d).forecast for d in ("2025-02-17", "2025-02-10"))
     assert holiday.point[8] < 0.5 * working.point[8]
+    assert holiday.method["holidays"] == "US"
 
 
 @pytest.mark.slow
