@@ -17,14 +17,15 @@ from tests.servers.service import ServiceProcess
 class Connection:
     """One kept-alive connection to the process `pid`."""
 
-    def __init__(self, port: int, pid: int) -> None:
+    def __init__(self, port: int, pid: int, key: str | None = None) -> None:
         self.pid = pid
+        self._headers = {"authorization": f"Bearer {key}"} if key else {}
         self._http = http.client.HTTPConnection("127.0.0.1", port)
 
-    def call(self, path: str, body: bytes | None = None) -> bytes:
-        """GET, or with a body POST; anything but success is an error."""
-        headers = {"content-type": "application/json"} if body else {}
-        self._http.request("POST" if body else "GET", path, body, headers)
+    def call(self, path: str, body: bytes | None = None, method: str = "GET") -> bytes:
+        """Use `method`, or with a body POST; anything but success is an error."""
+        headers = self._headers | ({"content-type": "application/json"} if body else {})
+        self._http.request("POST" if body else method, path, body, headers)
         response = self._http.getresponse()
         content = response.read()
         if response.status >= 300:
