@@ -5,7 +5,8 @@ from concurrent.futures import ThreadPoolExecutor
 import psycopg
 import pytest
 
-from curvecast_server.storage import postgresql
+from curvecast_server.errors import StorageUnavailable
+from curvecast_server.storage import database, postgresql
 from tests.app.calls import C, create, ok, predict, refused
 from tests.servers.process import wait_until
 
@@ -69,3 +70,27 @@ def test_a_standby_that_cannot_write_gives_503_and_still_predicts(start_replica,
     client = start_replica(database_url=f"{url}?options=-c%20default_transaction_read_only%3Don")
     assert_unavailable(client.patch(C, json={"unit": "m"}))
     ok(predict(client))
+
+
+def test_a_lock_that_is_held_too_long_gives_503(start_replica, postgres, monkeypatch):
+    url = postgres.new_database()
+    client = start_replica(database_url=url)
+    create(client)
+    monkeypatch.setattr(database, "_BEGIN_WRITE", database._BEGIN_WRITE.replace("'30s'", "'50ms'"))
+    with psycopg.connect(url) as blocker:
+        blocker.execute("SELECT 1 FROM collections FOR UPDATE")
+        assert_unavailable(client.patch(C, json={"unit": "m"}))
+        ok(predict(client))
+
+
+def test_a_replica_frozen_in_mid_write_loses_its_lock(start_replica, postgres, monkeypatch):
+    url = postgres.new_database()
+    frozen, other = (start_replica(database_url=url) for _ in range(2))
+    create(other)
+    with monkeypatch.context() as patch:
+        patch.setattr(database, "_BEGIN_WRITE", database._BEGIN_WRITE.replace("'120s'", "'1s'"))
+        write = frozen.runtime.store.write("c")
+        write.__enter__().configure({"unit": "lost"})
+    assert ok(other.patch(C, json={"unit": "m"}))["unit"] == "m"
+    with pytest.raises(StorageUnavailable):
+        write.__exit__(None, None, None)
