@@ -31,7 +31,7 @@ from tests.servers.service import ServiceProcess
 CLIENTS = 32
 # Small enough to be full before the timing starts, so that any growth after that is a leak.
 CACHE_MB = 128
-WARM_UP_CYCLES = 6
+WARM_UP_CYCLES = 4
 MOST_GROWTH = 0.05
 FLEET = 10_000
 CYCLE: list[tuple[str, Callable[[Sensor], None]]] = [
@@ -63,9 +63,10 @@ class Deployment:
         """Return each replica's resident memory."""
         return [psutil.Process(one.process.pid).memory_info().rss / 1e6 for one in self.replicas]
 
-    def redis_megabytes(self) -> float:
+    def redis_megabytes(self) -> dict[bytes, float]:
+        """Return the size of each entry in Redis."""
         with self.redis.connect() as redis:
-            return redis.info("memory")["used_memory"] / 1e6
+            return {key: redis.strlen(key) / 1e6 for key in redis.scan_iter(_type="string")}
 
     def cost(self, work: Callable[[Sensor], None]) -> float:
         """Return the servers' CPU seconds for each sensor, when all do `work` at once."""
@@ -168,13 +169,13 @@ def main() -> None:
 
         # No replica can hold its share of a fleet, so these forecasts find nothing in memory.
         reading = deployment.cost(repeated([Sensor.report], 10)) / 10
-        before = deployment.redis_megabytes()
         forecast = deployment.cost(repeated([swap_replicas, Sensor.forecast], 1))
-        redis_per_forecast = (deployment.redis_megabytes() - before) / CLIENTS
         poll = deployment.cost(repeated([Sensor.poll], 100)) / 100
         before = deployment.redis_megabytes()
         refit = deployment.cost(repeated([Sensor.finish_day, Sensor.forecast], 1))
-        redis_per_refit = (deployment.redis_megabytes() - before) / CLIENTS
+        added = {key: mb for key, mb in deployment.redis_megabytes().items() if key not in before}
+        lasting = sum(mb for key, mb in added.items() if b":fit:" not in key) / CLIENTS
+        passing = sum(added.values()) / CLIENTS - lasting
 
     print(f"\nAn estimate for {FLEET:,} sensors that are polled every minute:\n")
     print("| Work | CPU each (ms) | A second | Cores |\n|---|---|---|---|")
@@ -187,7 +188,7 @@ def main() -> None:
     for kind, cost, rate in fleet:
         print(f"| {kind} | {1000 * cost:.1f} | {rate:.2f} | {cost * rate:.2f} |")
     print(f"| all | | | {sum(cost * rate for _, cost, rate in fleet):.1f} |")
-    print(f"\nRedis: {redis_per_refit:.2f} MB a refit, and {redis_per_forecast:.2f} MB a cut-off.")
+    print(f"\nRedis: {lasting:.2f} MB for a history, and briefly {passing:.2f} MB for a cut-off.")
     sys.exit(not is_sound)
 
 

@@ -16,6 +16,9 @@ _log = logging.getLogger(__name__)
 MAX_ENTRY_BYTES = 48 << 20
 
 _ENTRY_SECONDS = 2 * 86_400
+# A live series needs a new fit of some megabytes with every reading. Each is kept just until the
+# other replicas have it, or they would crowd out the templates, which cost far more to make.
+_FIT_SECONDS = 120
 _LEASE_SECONDS = 3.0
 _POLL_SECONDS = 0.02
 
@@ -55,7 +58,7 @@ class RedisCache:
         return arrays
 
     def _fetch(self, entry: str) -> Arrays | None:
-        data = self._call("GETEX", entry, "EX", _ENTRY_SECONDS)
+        data = self._call("GETEX", entry, "EX", _lifetime(entry))
         if not isinstance(data, bytes):
             return None
         try:
@@ -66,7 +69,7 @@ class RedisCache:
 
     def _keep(self, entry: str, arrays: Arrays) -> Arrays:
         if sum(array.nbytes for array in arrays.values()) <= MAX_ENTRY_BYTES:
-            self._call("SET", entry, encode(entry, arrays), "EX", _ENTRY_SECONDS)
+            self._call("SET", entry, encode(entry, arrays), "EX", _lifetime(entry))
         return arrays
 
     @contextmanager
@@ -83,3 +86,7 @@ class RedisCache:
         finally:
             done.set()
             self._call("EVAL", _SET_LEASE, 1, lease, token, 0)
+
+
+def _lifetime(entry: str) -> int:
+    return _FIT_SECONDS if entry.startswith(f"{PREFIX}fit:") else _ENTRY_SECONDS

@@ -136,9 +136,11 @@ def _turn(
         min(contents.curve_count, settings.max_history),
         0 if settings.points is None else len(settings.points),
         contents.history_key(seen.start),
-        np.isnan(seen.values),
+        # The same for a forecast and a prediction, and at any level, since all share one fit.
+        np.flatnonzero(~np.isnan(seen.values)),
         seen.times,
-        {**options, "covariates": sorted(options.get("covariates") or ())},
+        [options.get(name) for name in ("bands", "coverage", "group", "adaptive", "method")],
+        sorted(options.get("covariates") or ()),
     )
 
 

@@ -1,30 +1,60 @@
-"""Fits of large histories take turns, because each needs some hundreds of megabytes for a while."""
+"""New fits take turns. Many at once finish no sooner, need far more memory, and starve polls."""
 
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from curvecast.cache import digest
 from curvecast_server.cache.recent import Recent
 
+_FEW_VALUES = 5000
 _MANY_CURVES = 1000
 _MANY_VALUES = 1_000_000
+_AT_ONCE = 2
+_TURN_SECONDS = 1.0
 
 
 class FitTurns:
-    """Nothing waits here if its history is small, or if its fit has been made before."""
+    """Nothing waits here if its history is tiny, or if its fit has been made before.
+
+    Fits of large histories run one at a time, because each needs hundreds of megabytes. The others
+    run two at a time, and one that proves slow goes on without holding up the next.
+    """
 
     def __init__(self) -> None:
-        self._turn = threading.Lock()
         self._fitted = Recent[bool](8 << 20)
+        self._large_turn = threading.Lock()
+        self._queue = threading.Lock()
+        self._changed = threading.Condition()
+        self._turn_ends: dict[str, float] = {}
 
     @contextmanager
     def take(self, curves: int, points: int, *question: object) -> Iterator[None]:
         """Wait if need be. `question` is all that decides which fit a prediction needs."""
-        is_small = curves <= _MANY_CURVES and curves * points <= _MANY_VALUES
-        if is_small or self._fitted.get(key := digest(*question)):
+        is_large = curves > _MANY_CURVES or curves * points > _MANY_VALUES
+        is_tiny = not is_large and curves * points <= _FEW_VALUES
+        if is_tiny or self._fitted.get(key := digest(*question)):
             yield
             return
-        with self._turn:
+        with self._large_turn if is_large else self._short_turn(key):
             yield
             self._fitted.put(key, True, 0)
+
+    @contextmanager
+    def _short_turn(self, key: str) -> Iterator[None]:
+        # Only the first in the queue watches the turns, so that they are given out in order.
+        with self._queue, self._changed:
+            while key not in self._turn_ends and (seconds := self._seconds_to_wait()) > 0:
+                self._changed.wait(seconds)
+            self._turn_ends.setdefault(key, time.monotonic() + _TURN_SECONDS)
+        try:
+            yield
+        finally:
+            with self._changed:
+                self._turn_ends.pop(key, None)
+                self._changed.notify()
+
+    def _seconds_to_wait(self) -> float:
+        ends = sorted(self._turn_ends.values())
+        return ends[-_AT_ONCE] - time.monotonic() if len(ends) >= _AT_ONCE else 0

@@ -51,6 +51,12 @@ def test_an_entry_is_shared_under_the_prefix_and_expires(caches, redis):
     assert redis.ttl("curvecast:fit:1") > 0
 
 
+def test_a_fit_expires_long_before_a_template(caches, redis):
+    for key in ("fit:1", "template:1") * 2:
+        caches[0].get_or_compute(key, Computation())
+    assert 100 * redis.ttl("curvecast:fit:1") < redis.ttl("curvecast:template:1")
+
+
 def test_simultaneous_misses_compute_once_however_long_it_takes(caches, redis):
     compute, release = Computation(), threading.Event()
     with ThreadPoolExecutor(2) as pool:

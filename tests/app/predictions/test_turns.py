@@ -2,6 +2,8 @@ import threading
 
 from curvecast_server.predictions.turns import FitTurns
 
+TURN_SECONDS = "curvecast_server.predictions.turns._TURN_SECONDS"
+
 
 def test_only_a_new_fit_of_a_large_history_waits_for_another():
     turns, order = FitTurns(), []
@@ -20,3 +22,36 @@ def test_only_a_new_fit_of_a_large_history_waits_for_another():
         order.append("slow")
     waiter.join()
     assert order == ["known", "small", "known", "slow", "new"]
+
+
+def test_a_third_ordinary_fit_waits_but_a_known_a_tiny_or_a_shared_one_does_not(monkeypatch):
+    monkeypatch.setattr(TURN_SECONDS, 600)
+    turns, order = FitTurns(), []
+
+    def fit(curves, question):
+        with turns.take(curves, 96, question):
+            order.append(question)
+
+    fit(365, "known")
+    waiter = threading.Thread(target=fit, args=(365, "third"))
+    with turns.take(365, 96, "first"), turns.take(365, 96, "second"), turns.take(365, 96, "first"):
+        waiter.start()
+        fit(30, "tiny")
+        fit(365, "known")
+        waiter.join(0.1)
+        order.append("done")
+    waiter.join()
+    assert order == ["known", "tiny", "known", "done", "third"]
+
+
+def test_slow_fits_hold_up_the_next_only_for_a_while(monkeypatch):
+    monkeypatch.setattr(TURN_SECONDS, 0.05)
+    turns, entered = FitTurns(), threading.Event()
+
+    def fit():
+        with turns.take(365, 96, "third"):
+            entered.set()
+
+    with turns.take(365, 96, "first"), turns.take(365, 96, "second"):
+        threading.Thread(target=fit).start()
+        assert entered.wait(60)
