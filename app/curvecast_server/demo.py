@@ -13,6 +13,8 @@ _NAME = "demo"
 _DAYS = 365
 _POINTS = 96
 _POINTS_SEEN_TODAY = 40
+_SEED = 2
+"""Its last day is an ordinary one, on any day of the week."""
 
 
 def load_demo(runtime: Runtime) -> None:
@@ -21,7 +23,7 @@ def load_demo(runtime: Runtime) -> None:
         if not editor.writer.created:
             return
         first_day = np.datetime64(datetime.now(UTC).date()) - np.timedelta64(_DAYS, "D")
-        values = traffic(_DAYS + 1, _POINTS, first_day=str(first_day)).ravel()
+        values = traffic(_DAYS + 1, _POINTS, _SEED, first_day=str(first_day)).ravel()
         values = values[: _DAYS * _POINTS + _POINTS_SEEN_TODAY]
         times = first_day + np.arange(len(values)) * (np.timedelta64(86_400, "s") // _POINTS)
         clock = times.astype("datetime64[us]").astype(np.int64)
