@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 from curvecast.calendar import Calendar
 from curvecast.errors import CurvecastError, InvalidInput, TooFewCurves
+from curvecast.evaluation.scores import Backtest
 from curvecast.options import Bounds, Method
 from curvecast.prediction import Prediction, Registration
 
@@ -21,6 +22,7 @@ else:
 
 
 __all__ = [
+    "Backtest",
     "Bounds",
     "Calendar",
     "CurvecastError",

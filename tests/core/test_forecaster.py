@@ -41,6 +41,7 @@ def model():
 
 def test_the_public_names_are_these():
     assert curvecast.__all__ == [
+        "Backtest",
         "Bounds",
         "Calendar",
         "CurvecastError",

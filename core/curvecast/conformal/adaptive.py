@@ -55,9 +55,14 @@ def forecast(
         point, scale = fitted["offset"] + shares @ fitted["responses"], fitted["size"]
         choices = neighborhood_choices(question, bandwidth) | {"tuning": "replay"}
     weekends = _weekends(question)[-len(fitted[coverage]) - 1 :]
-    margin = 1 + _OPTIMISM / min(count, _TUNED)
+    margin = 1 + _OPTIMISM / _tuned(sample.training_size)
     reach = margin * tracking.thresholds(fitted, coverage, weekends, levels)[:, None] * scale
     return Edges(point, point - reach * fitted["below"], point + reach * fitted["above"]), choices
+
+
+def _tuned(count: int) -> int:
+    """Return how many of the latest of `count` fitted curves tune the smoother."""
+    return min(replay_size(count, 0.5), _TUNED)
 
 
 def _weekends(question: Question) -> Mask:
@@ -72,7 +77,7 @@ def _fit_ridge(question: Question, target: Target, sample: Sample) -> Arrays:
     features, responses = question.features(sample), target.responses()[sample.first :]
     count = len(responses)
     replayed = slice(count - replay_size(count, 0.5), count)
-    batches = compare_in_batches(features, max(replayed.start, count - _TUNED), count)
+    batches = compare_in_batches(features, count - _tuned(count), count)
     blend = Blend.fit(features, batches, responses, target)
     roots = blend.whiteners.diagonal(axis1=1, axis2=2)[:, replayed]
     errors = blend.mix(blend.innovations[..., replayed] / roots[:, None], roots**-2, replayed)[1]
@@ -101,7 +106,7 @@ def _fit_neighborhood(question: Question, target: Target, sample: Sample) -> Arr
     method, kernel = question.method, question.method.kernel or "gaussian"
     distances = question.distances()[sample.first :, sample.first :]
     responses = target.responses()[sample.first :]
-    tuning, size = slice(-_TUNED, None), replay_size(len(responses), 0.5)
+    tuning, size = slice(-_tuned(len(responses)), None), replay_size(len(responses), 0.5)
     given = (method.bandwidth,) if method.bandwidth else method.bandwidths
     bandwidth = neighborhood.tune(distances[tuning, tuning], responses[tuning], kernel, given)[0]
     earlier = np.where(np.tri(len(distances), k=-1, dtype=bool), distances, np.inf)[-size:]

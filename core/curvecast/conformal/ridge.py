@@ -11,7 +11,7 @@ import numpy as np
 
 from curvecast.arrays import Arrays, Floats
 from curvecast.conformal import rank_one
-from curvecast.conformal.evidence import JITTER, Weights, weigh, with_noise
+from curvecast.conformal.evidence import JITTER, Search, Weights, weigh, with_noise
 from curvecast.conformal.features import Features, learn_scales, rows_of, standardise
 from curvecast.conformal.intervals import Residuals
 from curvecast.conformal.question import Likeness, Target
@@ -19,6 +19,7 @@ from curvecast.conformal.similarity import Batches, compare, noise_sources, weig
 from curvecast.conformal.whitening import whitener
 from curvecast.parallel import run_together
 
+_SEARCH = Search(steps=4, signal=0.5, noise=0.05, robust=True)
 _DEFAULT_NOISE = 0.1
 
 
@@ -70,9 +71,10 @@ class Blend:
         offset = np.median(responses[tuning], axis=0)
         centred, sources = responses - offset, noise_sources(features)
         shares = _shares(target, responses.shape[1])
+        tune = partial(weigh, search=_SEARCH)
         tuned: list[Weights] = run_together(
             *(
-                partial(weigh, kernels, sources[:, tuning], centred[tuning][:, s > 0.4])
+                partial(tune, kernels, sources[:, tuning], centred[tuning][:, s > 0.4])
                 for s in shares
             )
         )

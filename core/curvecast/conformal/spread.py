@@ -4,7 +4,7 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from curvecast.arrays import Arrays, Floats
-from curvecast.conformal.evidence import weigh, with_noise
+from curvecast.conformal.evidence import Search, weigh, with_noise
 from curvecast.conformal.features import Features, rows_of
 from curvecast.conformal.intervals import Spread
 from curvecast.conformal.question import Likeness
@@ -15,6 +15,8 @@ MIN_CURVES = 40
 """With fewer training curves, difficulty and skew are mostly noise."""
 
 _FLOOR = 0.15
+_SEARCH = Search(steps=1, signal=0.1, noise=0.9, robust=False)
+"""How hard a curve will be is mostly unpredictable, so the search starts there."""
 
 
 def typical_size(residuals: Floats, points: int) -> Floats:
@@ -49,7 +51,7 @@ def fit_hardness(
     """
     tuned = hard[batches.rows.start - first : batches.rows.stop - first]
     kernels = batches.values[: batches.for_spread]
-    weights = weigh(kernels, np.ones((1, len(tuned))), tuned, robust=False)
+    weights = weigh(kernels, np.ones((1, len(tuned))), tuned, _SEARCH)
     matrix = weighted_sums(rows_of(features, slice(first, None)), weights.kernels[None])[0]
     known = matrix[: len(hard), : len(hard)].copy()
     return weights.kernels, matrix, whitener(with_noise(known, weights.noises))

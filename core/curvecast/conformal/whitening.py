@@ -5,7 +5,7 @@ from scipy.linalg import lapack
 
 from curvecast.arrays import Floats
 
-_BLOCK = 64
+_BLOCK = 110
 
 
 def whitener(covariance: Floats) -> Floats:
