@@ -9,7 +9,7 @@ from curvecast.arrays import Floats
 from curvecast.calendar import is_holiday, weekdays
 
 _DAY = np.timedelta64(1, "D")
-_MSTL_WEEKS = 6
+_MSTL_WEEKS = 5
 _MSTL_WINDOWS = 20
 
 
@@ -32,7 +32,7 @@ def mstl(trial: Trial) -> Floats:
     weeks = trial.known(series.dates[day] - np.arange(7 * _MSTL_WEEKS, 0, -1) * _DAY)
     horizon = points - series.seen
     intervals = ConformalIntervals(n_windows=_MSTL_WINDOWS, h=horizon)
-    model = MSTL([points, 7 * points], AutoETS(model="ZZN"), prediction_intervals=intervals)
+    model = MSTL([points, 7 * points], AutoETS(model="ANN"), prediction_intervals=intervals)
     level = round(100 * LEVEL)
     readings = np.concatenate([weeks.ravel(), series.curves[day, : series.seen]])
     edges = model.fit(readings).predict(horizon, level=[level])

@@ -88,5 +88,5 @@ def with_noise(covariance: Floats, variances: Floats) -> Floats:
 
 
 def _ratio(observed: Floats, expected: Floats) -> Floats:
-    ratios: Floats = observed / (expected + 1e-9)
-    return ratios.clip(1 / 14, 14) ** _HASTE
+    factors: Floats = (observed / (expected + 1e-9)).clip(1 / 14, 14) ** _HASTE
+    return factors
