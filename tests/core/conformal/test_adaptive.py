@@ -86,3 +86,21 @@ def test_coverage_holds_while_the_level_and_the_noise_drift():
             hits.append(inside(band, curves[120])[2:].mean())
     assert_mean_near(rates[True], 0.9)
     assert np.mean(rates[True]) > np.mean(rates[False])
+
+
+@pytest.mark.parametrize(
+    ("period", "starts"),
+    [
+        ("week", np.datetime64("2024-01-01") + 7 * np.arange(90)),
+        ("year", np.arange("1930", "2020", dtype="datetime64[Y]")),
+        ("day", np.datetime64("1700-01-01") + np.arange(90)),
+        ("day", np.datetime64("2199-09-01") + np.arange(90)),
+    ],
+    ids=["weeks", "years", "earliest days", "latest days"],
+)
+def test_every_kind_of_series_follows_a_trend(period, starts):
+    curves = traffic(90, 12) + 300 * np.arange(90)[:, None]
+    model = Forecaster().fit(curves, calendar=Calendar(period=period, starts=starts))
+    prediction = model.predict([])
+    assert_sound(prediction)
+    assert prediction.forecast.point[0] == pytest.approx(curves[-1, 0], rel=0.1)
