@@ -32,7 +32,9 @@ def mstl(trial: Trial) -> Floats:
     weeks = trial.known(series.dates[day] - np.arange(7 * _MSTL_WEEKS, 0, -1) * _DAY)
     horizon = points - series.seen
     intervals = ConformalIntervals(n_windows=_MSTL_WINDOWS, h=horizon)
-    model = MSTL([points, 7 * points], AutoETS(model="ANN"), prediction_intervals=intervals)
+    # MSTL takes its intervals from the trend model. Given to MSTL itself, they come out the same,
+    # after a needless decomposition for each window.
+    model = MSTL([points, 7 * points], AutoETS(model="ZZN", prediction_intervals=intervals))
     level = round(100 * LEVEL)
     readings = np.concatenate([weeks.ravel(), series.curves[day, : series.seen]])
     edges = model.fit(readings).predict(horizon, level=[level])
