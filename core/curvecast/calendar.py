@@ -61,11 +61,11 @@ def period_numbers(starts: Dates, period: Period) -> Ints:
     return numbers
 
 
-def following(start: np.datetime64, period: Period) -> np.datetime64:
-    """Return the first date of the period after the one that begins on `start`."""
+def following(start: np.datetime64, period: Period, periods: int = 1) -> np.datetime64:
+    """Return the first date of the period that is `periods` after the one at `start`."""
     if period == "year":
-        return np.datetime64(start.astype("datetime64[Y]") + np.timedelta64(1, "Y"), "D")
-    return start + np.timedelta64(int(_DAYS[period]), "D")
+        return np.datetime64(start.astype("datetime64[Y]") + np.timedelta64(periods, "Y"), "D")
+    return start + np.timedelta64(periods * int(_DAYS[period]), "D")
 
 
 def weekdays(dates: Dates) -> Ints:

@@ -19,6 +19,7 @@ _MEMORIES = np.array([0.01, 0.04, 0.15])
 """How far back each summary of the latest readings looks, as a share of the grid."""
 _RECENT = 0.08
 _NEAREST = 5
+_DAY = np.timedelta64(1, "D")
 _LAGS = {"day": (1, 7), "week": (1,), "year": (1,)}
 
 
@@ -50,11 +51,11 @@ def describe(
         if period != "year":
             features["=season"] = seasons(starts)
         if period == "week":
-            week = is_holiday(starts[:, None] + np.arange(5), holidays)
+            week = is_holiday(starts[:, None] + np.arange(5) * _DAY, holidays)
             features["=holidays"] = week.sum(axis=1, keepdims=True).astype(np.float64)
         if period == "day":
             around, weekday = (
-                is_holiday(starts[:, None] + np.arange(-1, 2), holidays),
+                is_holiday(starts[:, None] + np.arange(-1, 2) * _DAY, holidays),
                 weekdays(starts),
             )
             features["=holidays"] = around.astype(np.float64)

@@ -33,7 +33,7 @@ def traffic(
     Working days have two rush hours that move together, and weekends one broad midday peak.
     Demand follows the season and carries over from day to day.
     """
-    dates = np.datetime64(first_day, "D") + np.arange(days)
+    dates = np.datetime64(first_day, "D") + np.arange(days) * np.timedelta64(1, "D")
     weekday = weekdays(dates)[:, None]
     # One row of draws a day, so that a longer simulation begins with a shorter one.
     draws = np.random.default_rng(seed).normal(size=(days, points + 5))

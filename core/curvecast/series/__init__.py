@@ -1,10 +1,11 @@
 """Timestamped readings, cut into days, weeks or years on the local clock. Internal."""
 
+from curvecast.calendar import Period
 from curvecast.series.gaps import FilledCurves, fill_gaps
 from curvecast.series.inference import infer_period, infer_step, infer_timezone
 from curvecast.series.periods import Periods, cut_periods
 from curvecast.series.readings import Readings
-from curvecast.series.spec import Period, SeriesSpec
+from curvecast.series.spec import SeriesSpec
 from curvecast.series.stamps import Stamps
 from curvecast.series.steps import format_step, parse_step
 from curvecast.series.zones import check_timezone

@@ -2,18 +2,17 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal, TypeAlias, get_args
+from typing import get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from curvecast.arrays import Dates, Floats, Ints, Mask
+from curvecast.calendar import Period, following
 from curvecast.errors import InvalidOption
 from curvecast.series.stamps import Stamps
 from curvecast.series.steps import DAY, HOUR, MONTH, WEEK, format_step
 from curvecast.series.zones import MICROS, ZoneRules, check_timezone
-
-Period: TypeAlias = Literal["day", "week", "year"]
 
 MAX_POINTS = 10_080
 """A week of minutes."""
@@ -82,9 +81,7 @@ class SeriesSpec:
 
     def shift(self, start: np.datetime64, periods: int = 1) -> np.datetime64:
         """Return the first date of the period that is `periods` after the one at `start`."""
-        if self.period == "year":
-            return np.datetime64(start.astype("datetime64[Y]") + periods, "D")
-        return start + np.timedelta64(periods * PERIOD_SECONDS[self.period] // DAY, "D")
+        return following(start, self.period, periods)
 
     def locate(self, stamps: Stamps) -> Places:
         """Find each stamp's period and slot. A slot runs from its grid point up to the next."""

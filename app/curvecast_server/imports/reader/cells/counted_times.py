@@ -45,7 +45,8 @@ def seconds_of_dates(years: Floats, months: Floats, days: Floats) -> Floats:
     counts = (np.where(valid, years, 1970) - 1970) * 12 + np.where(valid, months, 1) - 1
     month = counts.astype(np.int64).view("datetime64[M]")
     first, following = (
-        start.astype("datetime64[D]").view(np.int64) for start in (month, month + 1)
+        start.astype("datetime64[D]").view(np.int64)
+        for start in (month, month + np.timedelta64(1, "M"))
     )
     return np.where(valid & (days <= following - first), first + days - 1, np.nan) * DAY
 
