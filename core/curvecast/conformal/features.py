@@ -6,7 +6,7 @@ from typing import TypeAlias
 import numpy as np
 
 from curvecast.arrays import Arrays, Dates, Floats
-from curvecast.calendar import is_holiday, period_numbers, seasons, weekdays
+from curvecast.calendar import is_holiday, period_numbers, weekdays
 from curvecast.history import History
 from curvecast.observation import Window
 
@@ -48,8 +48,6 @@ def describe(
     if history.calendar is not None and starts is not None:
         period = history.calendar.period
         features["=period"] = period_numbers(starts, period)[:, None].astype(np.float64)
-        if period != "year":
-            features["=season"] = seasons(starts)
         if period == "week":
             week = is_holiday(starts[:, None] + np.arange(5) * _DAY, holidays)
             features["=holidays"] = week.sum(axis=1, keepdims=True).astype(np.float64)
@@ -97,7 +95,7 @@ def standardise(raw: Features, scales: Arrays) -> Features:
 
 def squared_distances(left: Floats, right: Floats, products: Floats | None = None) -> Floats:
     """Return (a, b) squared distances between rows. Equal rows give exactly zero."""
-    lengths = np.einsum("ij,ij->i", left, left)[:, None] + np.einsum("ij,ij->i", right, right)
+    lengths = np.vecdot(left, left)[:, None] + np.vecdot(right, right)
     squares: Floats = lengths - 2 * (left @ right.T if products is None else products)
     squares[squares < 1e-13 * lengths] = 0
     return squares

@@ -82,6 +82,7 @@ class Question:
     method: Method
     cache: ArrayCache
     _likenesses: dict[Sample, Likeness] = field(default_factory=dict, init=False)
+    _holidays: dict[Sample, str | None] = field(default_factory=dict, init=False)
 
     def cached(self, kind: str, parts: object, compute: Callable[[], Arrays]) -> Arrays:
         """Keep what depends on the history, the window and `parts`, but not on the new curve."""
@@ -128,8 +129,10 @@ class Question:
             code = guess_holidays(source.calendar.starts[rows], source.curves[rows])
             return {"code": np.frombuffer((code or "").encode(), dtype=np.uint8)}
 
-        key = cache_key("holidays", source.digest, rows)
-        return self.cache.get_or_compute(key, guess)["code"].tobytes().decode() or None
+        if sample not in self._holidays:
+            found = self.cache.get_or_compute(cache_key("holidays", source.digest, rows), guess)
+            self._holidays[sample] = found["code"].tobytes().decode() or None
+        return self._holidays[sample]
 
     def raw_features(self, sample: Sample) -> Features:
         """Describe the history's curves, as `sample` needs them."""

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from curvecast.arrays import Floats
+from curvecast.conformal.date_kernels import DateKernels, decay
 from curvecast.conformal.features import Features, rows_of, squared_distances
 
 _BATCH = 110
@@ -51,24 +52,23 @@ def _kernels(left: Features, right: Features) -> Iterator[list[Floats]]:
 
     observed = linear("observed")
     squares = squared_distances(left["observed"], right["observed"], observed)
-    smooth = _decay(0.5 * squares)
-    near = [_decay(0.5 * (left[name] - right[name].T) ** 2) for name in named("number")]
+    smooth = decay(0.5 * squares)
+    near = [decay(0.5 * (left[name] - right[name].T) ** 2) for name in named("number")]
     labels = [same(name) for name in named("=label")]
     both = [smooth, np.log(left["=novelty"]) * np.log(right["=novelty"]).T, *near, *labels]
     if "=period" in left:
-        apart = np.abs(left["=period"] - right["=period"].T)
-        fortnight = _decay(apart / 14)
+        dates = DateKernels(left["=period"], right["=period"], 1 if "=weekday" in left else 7)
+        fortnight = dates["fortnight"]
         both.append(fortnight)
-    if "=season" in left:
-        chords = np.sqrt(squared_distances(left["=season"], right["=season"]))
-        season = np.exp(-2 * chords**2)
-        both += [season, np.exp(-20 * chords)]
+    if "=holidays" in left:
+        season = dates["season"]
+        both += [season, dates["anniversary"]]
     if "=weekday" in left:
         weekday, kind = same("=weekday"), same("=kind")
         both += [weekday, kind, kind * season]
     yield both
 
-    rough = _decay(np.sqrt(squares))
+    rough = decay(np.sqrt(squares))
     recent = linear("recent") if "recent" in left else observed
     mean = [
         observed,
@@ -78,11 +78,11 @@ def _kernels(left: Features, right: Features) -> Iterator[list[Floats]]:
     ]
     mean += [kernel * smooth for kernel in near] + [kernel * observed for kernel in labels]
     if "=period" in left:
-        months = _decay(apart / 60)
-        mean += [_decay(apart / 2), months, months * observed]
+        months = dates["months"]
+        mean += [dates["days"], months, months * observed]
     if "=weekday" in left:
-        mean += [kind * observed, kind * recent, kind * fortnight, kind * _decay(apart / 365)]
-        mean += [weekday * rough, weekday * np.exp(-chords)]
+        mean += [kind * observed, kind * recent, kind * fortnight, kind * dates["year"]]
+        mean += [weekday * rough, weekday * dates["half year"]]
     yield mean
 
 
@@ -93,9 +93,9 @@ def compare_in_batches(features: Features, start: int, stop: int) -> Batches:
     size = (stop - start) // count
     first = stop - count * size
     parts = (rows_of(features, slice(at, at + size)) for at in range(first, stop, size))
-    batches = [compare(part, part) for part in parts]
-    values = np.stack([batch.values for batch in batches], axis=1)
-    return Batches(values, batches[0].for_spread, slice(first, stop))
+    batches = [list(_kernels(part, part)) for part in parts]
+    values = np.array(list(zip(*(both + mean for both, mean in batches), strict=True)))
+    return Batches(values, len(batches[0][0]), slice(first, stop))
 
 
 def noise_sources(features: Features) -> Floats:
@@ -126,8 +126,3 @@ def weighted_sums(features: Features, weights: Floats) -> Floats:
         sums[:, :start, rows] = sums[:, rows, :start].transpose(0, 2, 1)
         start += step
     return sums
-
-
-def _decay(distances: Floats) -> Floats:
-    # The cap keeps products of kernels clear of subnormal numbers, which are slow.
-    return np.exp(-np.minimum(distances, 100))

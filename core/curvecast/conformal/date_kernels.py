@@ -1,0 +1,47 @@
+"""Kernels that depend only on how many periods lie between two curves of a series."""
+
+from functools import cache
+
+import numpy as np
+
+from curvecast.arrays import Floats
+
+_TABULATED = 8192
+_YEAR = 365.2425
+_MEMORIES = {"days": 2, "fortnight": 14, "months": 60, "year": 365}
+"""In periods; the names are those of a daily series."""
+_SEASONS = {"season": (2, 2), "half year": (1, 1), "anniversary": (20, 1)}
+"""The rate and power of a decay in the chord between two dates on the circle of the year."""
+
+
+class DateKernels:
+    """The (a, b) kernels between (a, 1) and (b, 1) period numbers, by name."""
+
+    def __init__(self, left: Floats, right: Floats, days_per_period: int) -> None:
+        self._gaps = np.abs(left - right.T).astype(np.intp)
+        self._days = days_per_period
+        self._tabulated = self._gaps.max() < _TABULATED
+
+    def __getitem__(self, name: str) -> Floats:
+        if self._tabulated:
+            return _table(name, self._days).take(self._gaps, mode="clip")
+        return _evaluate(name, self._days, self._gaps.astype(np.float64))
+
+
+@cache
+def _table(name: str, days: int) -> Floats:
+    return _evaluate(name, days, np.arange(float(_TABULATED)))
+
+
+def _evaluate(name: str, days: int, gaps: Floats) -> Floats:
+    if name in _MEMORIES:
+        exponents = gaps / _MEMORIES[name]
+    else:
+        rate, power = _SEASONS[name]
+        exponents = rate * np.abs(2 * np.sin(np.pi * gaps * days / _YEAR)) ** power
+    return decay(exponents)
+
+
+def decay(exponents: Floats) -> Floats:
+    """Return exp(−x), capped to keep products of kernels clear of slow subnormal numbers."""
+    return np.exp(-np.minimum(exponents, 100))
