@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 LOCK := uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate
 
-.PHONY: serve test lint format check-image check-wheel lock
+.PHONY: serve test lint format check-image check-wheel benchmark lock
 
 serve: $(VENV)/.runtime  ## Serve the demo on 127.0.0.1:8000
 	$(BIN)/curvecast serve --demo
@@ -29,6 +29,9 @@ check-wheel: $(VENV)/.dev  ## Build the wheel, install it outside the checkout a
 	$(BIN)/python -m build --wheel
 	PYTHON=$(PYTHON) bash .ci/check-install "$$PWD"/dist/*.whl
 
+benchmark: $(VENV)-benchmarks/.ready  ## Run one of benchmarks/, as in: make benchmark NAME=latency
+	$(VENV)-benchmarks/bin/python -m benchmarks.$(NAME)
+
 lock:  ## Pin what pyproject.toml asks for (needs uv)
 	$(LOCK) pyproject.toml -o requirements/runtime.txt
 	$(LOCK) --group dev -c requirements/runtime.txt -o requirements/dev.txt
@@ -42,4 +45,10 @@ $(VENV)/.runtime: pyproject.toml requirements/runtime.txt
 
 $(VENV)/.dev: $(VENV)/.runtime requirements/dev.txt
 	$(BIN)/pip install --quiet -r requirements/dev.txt
+	touch $@
+
+$(VENV)-benchmarks/.ready: pyproject.toml requirements/benchmarks.txt
+	$(PYTHON) -m venv $(@D)
+	$(@D)/bin/pip install --quiet -r requirements/benchmarks.txt
+	$(@D)/bin/pip install --quiet --no-deps --editable .
 	touch $@
