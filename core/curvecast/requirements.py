@@ -14,7 +14,10 @@ _ALL_BANDS: tuple[BandName, ...] = get_args(BandName)
 
 def curves_needed(band: BandName, level: float) -> int:
     """Return the fewest curves that give `band` at `level`."""
-    return calibration_needed(level) if band == "forecast" else needed_with_template(level)
+    if band != "forecast":
+        return needed_with_template(level)
+    # A lone curve and the new one predict each other equally badly, whatever the new one is.
+    return max(2, calibration_needed(level))
 
 
 def possible_bands(

@@ -122,6 +122,13 @@ def test_nine_curves_give_a_forecast_and_eleven_give_all_bands():
     assert len(bands_of(Forecaster().fit(CURVES[:11]).predict(TODAY[:12]))) == 3
 
 
+@pytest.mark.parametrize("method", METHODS)
+def test_even_a_low_level_takes_two_curves(method):
+    with pytest.raises(TooFewCurves, match="needs 2 curves"):
+        Forecaster().fit(CURVES[:1]).predict(TODAY[:12], levels=[0.3], method=method)
+    assert_sound(Forecaster().fit(CURVES[:2]).predict(TODAY[:12], levels=[0.3], method=method))
+
+
 @pytest.mark.parametrize("band", ["forecast", "amplitude"])
 @pytest.mark.parametrize("level", [0.05, 0.5, 0.8, 0.91, 0.95, 0.98])
 def test_the_number_of_curves_asked_for_is_just_enough(level, band):

@@ -15,6 +15,8 @@ MIN_CURVES = 40
 """With fewer training curves, difficulty and skew are mostly noise."""
 
 _FLOOR = 0.15
+_NEGLIGIBLE = 1e-290
+"""A fraction of a smaller size could round to zero."""
 _SEARCH = Search(steps=1, signal=0.1, noise=0.9, robust=False)
 """How hard a curve will be is mostly unpredictable, so the search starts there."""
 
@@ -22,7 +24,10 @@ _SEARCH = Search(steps=1, signal=0.1, noise=0.9, robust=False)
 def typical_size(residuals: Floats, points: int) -> Floats:
     """Return the (D,) mean size of (n, D) residuals, smoothed over time and floored above zero."""
     size = _over_time(np.abs(residuals).mean(axis=0), points / 80)
-    return np.maximum(size, _FLOOR * size.mean()) if size.any() else np.ones(len(size))
+    if size.max() < _NEGLIGIBLE:
+        return np.ones(len(size))
+    floored: Floats = np.maximum(size, _FLOOR * size.mean())
+    return floored
 
 
 def hardness(scaled: Floats, points: int) -> Floats:
