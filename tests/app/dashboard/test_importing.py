@@ -62,7 +62,11 @@ def test_a_bad_file_or_name_is_refused_and_a_merge_is_announced(client, tab):
 
 def test_a_real_export_needs_one_pick(real_data, tab):
     tab.expect_refusals(422)
+    # Playwright starts to catch the dialog some time after it is asked to, and `press` does not
+    # wait for its button to show.
+    tab.page.on("filechooser", lambda _: None)
     tab.open()
+    expect(tab["#choose-file"]).to_be_visible()
     with tab.page.expect_file_chooser() as chooser:
         tab["#choose-file"].press("Enter")
     chooser.value.set_files(real_data / "webtris_tmu5509_2018_jan.csv")
