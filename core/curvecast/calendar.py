@@ -13,7 +13,9 @@ from curvecast.options import check_choice
 
 Period: TypeAlias = Literal["day", "week", "year"]
 
-_DAYS = {"day": 1, "week": 7, "year": 365.2425}
+DAYS_PER_YEAR = 365.2425
+
+_DAYS = {"day": 1, "week": 7}
 _MONDAY = np.datetime64("1970-01-05")
 
 
@@ -57,7 +59,7 @@ def period_numbers(starts: Dates, period: Period) -> Ints:
     """Number the periods, so that consecutive ones differ by one."""
     if period == "year":
         return starts.astype("datetime64[Y]").astype(np.int64)
-    numbers: Ints = (starts - _MONDAY).astype(np.int64) // int(_DAYS[period])
+    numbers: Ints = (starts - _MONDAY).astype(np.int64) // _DAYS[period]
     return numbers
 
 
@@ -65,7 +67,7 @@ def following(start: np.datetime64, period: Period, periods: int = 1) -> np.date
     """Return the first date of the period that is `periods` after the one at `start`."""
     if period == "year":
         return np.datetime64(start.astype("datetime64[Y]") + np.timedelta64(periods, "Y"), "D")
-    return start + np.timedelta64(periods * int(_DAYS[period]), "D")
+    return start + np.timedelta64(periods * _DAYS[period], "D")
 
 
 def weekdays(dates: Dates) -> Ints:
@@ -73,9 +75,14 @@ def weekdays(dates: Dates) -> Ints:
     return period_numbers(dates, "day") % 7
 
 
+def day_kinds(dates: Dates) -> Ints:
+    """Return 0 for Monday to Friday, 1 for a Saturday and 2 for a Sunday."""
+    return np.maximum(weekdays(dates) - 4, 0)
+
+
 def seasons(dates: Dates) -> Floats:
     """Place each date on the circle of the year, as (n, 2)."""
-    angle = 2 * np.pi * dates.astype(np.int64) / _DAYS["year"]
+    angle = 2 * np.pi * dates.astype(np.int64) / DAYS_PER_YEAR
     return np.column_stack([np.cos(angle), np.sin(angle)])
 
 

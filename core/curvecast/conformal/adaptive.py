@@ -49,7 +49,7 @@ def forecast(
         point, scale = _admit_ridge(question, fitted, sample)
         choices = ridge_choices(question, sample, "replay")
     else:
-        bandwidth, kernel = float(fitted["bandwidth"]), question.method.kernel or "gaussian"
+        bandwidth, kernel = float(fitted["bandwidth"]), question.kernel
         distances = question.new_distances[None, sample.first :]
         shares = neighborhood.weights(distances, kernel, bandwidth)[0][0]
         point, scale = fitted["offset"] + shares @ fitted["responses"], fitted["size"]
@@ -96,14 +96,13 @@ def _fit_ridge(question: Question, target: Target, sample: Sample) -> Arrays:
 
 
 def _admit_ridge(question: Question, fitted: Arrays, sample: Sample) -> tuple[Floats, Floats]:
-    likeness, duals = question.likeness(sample), fitted["hardness duals"]
+    likeness, replayed = question.likeness(sample), slice(-len(fitted["hardness duals"]), None)
     new = Blend.load(fitted).admit(likeness)
-    kernel = fitted["hardness weights"] @ likeness.with_sample[: likeness.for_spread, -len(duals) :]
-    return new.centre, fitted["size"] * spread.difficulty(kernel @ duals) / new.gain
+    return new.centre, spread.expected_size(fitted, likeness, replayed) / new.gain
 
 
 def _fit_neighborhood(question: Question, target: Target, sample: Sample) -> Arrays:
-    method, kernel = question.method, question.method.kernel or "gaussian"
+    method, kernel = question.method, question.kernel
     distances = question.distances()[sample.first :, sample.first :]
     responses = target.responses()[sample.first :]
     tuning, size = slice(-_tuned(len(responses)), None), replay_size(len(responses), 0.5)

@@ -5,9 +5,9 @@ from functools import cache
 import numpy as np
 
 from curvecast.arrays import Floats
+from curvecast.calendar import DAYS_PER_YEAR
 
 _TABULATED = 8192
-_YEAR = 365.2425
 _MEMORIES = {"days": 2, "fortnight": 14, "months": 60, "year": 365}
 """In periods; the names are those of a daily series."""
 _SEASONS = {"season": (2, 2), "half year": (1, 1), "anniversary": (20, 1)}
@@ -38,7 +38,7 @@ def _evaluate(name: str, days: int, gaps: Floats) -> Floats:
         exponents = gaps / _MEMORIES[name]
     else:
         rate, power = _SEASONS[name]
-        exponents = rate * np.abs(2 * np.sin(np.pi * gaps * days / _YEAR)) ** power
+        exponents = rate * np.abs(2 * np.sin(np.pi * gaps * days / DAYS_PER_YEAR)) ** power
     return decay(exponents)
 
 

@@ -6,7 +6,7 @@ from typing import TypeAlias
 import numpy as np
 
 from curvecast.arrays import Arrays, Dates, Floats
-from curvecast.calendar import is_holiday, period_numbers, weekdays
+from curvecast.calendar import day_kinds, is_holiday, period_numbers, weekdays
 from curvecast.history import History
 from curvecast.observation import Window
 
@@ -52,14 +52,11 @@ def describe(
             week = is_holiday(starts[:, None] + np.arange(5) * _DAY, holidays)
             features["=holidays"] = week.sum(axis=1, keepdims=True).astype(np.float64)
         if period == "day":
-            around, weekday = (
-                is_holiday(starts[:, None] + np.arange(-1, 2) * _DAY, holidays),
-                weekdays(starts),
-            )
+            around = is_holiday(starts[:, None] + np.arange(-1, 2) * _DAY, holidays)
             features["=holidays"] = around.astype(np.float64)
-            features["=weekday"] = weekday[:, None].astype(np.float64)
+            features["=weekday"] = weekdays(starts)[:, None].astype(np.float64)
             # Working days are of one kind, Saturdays of another, Sundays and holidays of a third.
-            kind = np.where(around[:, 1], 2, np.maximum(weekday - 4, 0))
+            kind = np.where(around[:, 1], 2, day_kinds(starts))
             features["=kind"] = kind[:, None].astype(np.float64)
         if lags:
             features |= {f"before {lag}": history.preceding(starts, lag) for lag in _LAGS[period]}

@@ -46,7 +46,7 @@ def score(question: Question, target: Target, level: float) -> Scored:
     flat = Spread.shared(fitted["size"])
     if "bandwidth" in fitted:
         distances = question.new_distances[sample.first :]
-        residuals = neighborhood.residuals(fitted, distances, question.method.kernel or "gaussian")
+        residuals = neighborhood.residuals(fitted, distances, question.kernel)
         return Scored(residuals, flat, neighborhood_choices(question, float(fitted["bandwidth"])))
     likeness = question.likeness(sample)
     ranked = len(question.history) - target.training_size
@@ -93,7 +93,7 @@ def neighborhood_choices(question: Question, bandwidth: float) -> Choices:
         "smoother": "neighborhood",
         "tuning": question.method.tuning,
         "distance": question.metric.distance,
-        "kernel": question.method.kernel or "gaussian",
+        "kernel": question.kernel,
         "bandwidth": bandwidth,
     }
     if question.observation.window.pattern == "fragments":
@@ -104,7 +104,7 @@ def neighborhood_choices(question: Question, bandwidth: float) -> Choices:
 def _untuned_neighborhood(question: Question, target: Target) -> Scored:
     method, new = question.method, question.new_distances
     kernel, distances, responses = (
-        method.kernel or "gaussian",
+        question.kernel,
         question.distances(),
         target.responses(),
     )
@@ -124,7 +124,7 @@ def _untuned_neighborhood(question: Question, target: Target) -> Scored:
 def _fit(question: Question, target: Target, sample: Sample) -> Arrays:
     method, training = question.method, sample.training
     responses = target.responses()[sample.first :]
-    kernel, ridge_error = method.kernel or "gaussian", np.inf
+    kernel, ridge_error = question.kernel, np.inf
     if method.smoother != "neighborhood":
         ridged, ridge_error = _fit_ridge(question, target, sample, responses)
         if method.smoother == "ridge":

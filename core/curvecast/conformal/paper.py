@@ -18,7 +18,7 @@ QUANTILES = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5)
 def candidates(question: Question, target: Target) -> list[Scored]:
     """Score the new curve under each bandwidth, fitting and ranking on the calibration part."""
     method, part = question.method, slice(target.training_size, None)
-    kernel = method.kernel or "gaussian"
+    kernel = question.kernel
 
     def quantiles() -> Arrays:
         distances = question.distances()[part, part]

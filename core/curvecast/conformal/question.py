@@ -21,7 +21,7 @@ from curvecast.conformal.holiday_guess import guess_holidays
 from curvecast.conformal.similarity import compare, noise_sources
 from curvecast.history import History
 from curvecast.observation import Observation
-from curvecast.options import Method
+from curvecast.options import Kernel, Method
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,6 +87,10 @@ class Question:
     def cached(self, kind: str, parts: object, compute: Callable[[], Arrays]) -> Arrays:
         """Keep what depends on the history, the window and `parts`, but not on the new curve."""
         return self.cache.get_or_compute(cache_key(kind, self._setting, parts), compute)
+
+    @property
+    def kernel(self) -> Kernel:
+        return self.method.kernel or "gaussian"
 
     @cached_property
     def metric(self) -> Metric:

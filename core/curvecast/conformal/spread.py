@@ -89,10 +89,15 @@ def fit_spread(residuals: Floats, features: Features, batches: Batches, points: 
 
 def spread_of(fitted: Arrays, likeness: Likeness) -> Spread:
     """Apply `fit_spread` to the new curve."""
-    duals = fitted["hardness duals"]
-    kernel = fitted["hardness weights"] @ likeness.with_sample[: likeness.for_spread, : len(duals)]
-    new = fitted["size"] * difficulty(kernel @ duals)
+    new = expected_size(fitted, likeness, slice(len(fitted["hardness duals"])))
     return Spread(new, fitted["calibration spread"], fitted["skew"])
+
+
+def expected_size(fitted: Arrays, likeness: Likeness, learned_from: slice) -> Floats:
+    """Return the new curve's (D,) scale, given which of the sample's curves taught hardness."""
+    kernel = fitted["hardness weights"] @ likeness.with_sample[: likeness.for_spread, learned_from]
+    size: Floats = fitted["size"] * difficulty(kernel @ fitted["hardness duals"])
+    return size
 
 
 def _over_time(values: Floats, width: float) -> Floats:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from curvecast.arrays import Arrays, Floats, Ints
-from curvecast.calendar import weekdays
+from curvecast.calendar import day_kinds
 from curvecast.conformal.features import learn_scales, remoteness, squared_distances, standardise
 from curvecast.conformal.question import Question
 from curvecast.conformal.split import template_size
@@ -33,7 +33,7 @@ def typicality(question: Question) -> tuple[float, bool]:
         observed = standardise(raw, scales)["observed"]
         kinds = np.zeros(len(history), dtype=np.int64)
         if history.calendar is not None and daily:
-            kinds = _kinds(weekdays(history.calendar.starts))
+            kinds = day_kinds(history.calendar.starts)
         fitted = {**scales, "training": observed[:size].copy(), "kinds": kinds[:size].copy()}
         scores = np.sort(_scores(fitted, observed[size:], kinds[size:]))
         predictors = question.predictors
@@ -46,15 +46,11 @@ def typicality(question: Question) -> tuple[float, bool]:
         return (1 / (len(scores) + 1) if differs else 1.0), differs
     kind = np.zeros(1, dtype=np.int64)
     if question.start is not None and daily:
-        kind = _kinds(weekdays(question.start))
+        kind = day_kinds(question.start)
     score = _scores(fitted, standardise({"observed": values[None]}, fitted)["observed"], kind)[0]
     # Scores that are equal but for rounding count as ties, which keeps the p-value conservative.
     p_value = (1 + np.count_nonzero(scores >= score * (1 - 1e-9))) / (len(scores) + 1)
     return float(p_value), bool(p_value <= UNUSUAL or score > _FAR_BEYOND * scores[-1])
-
-
-def _kinds(days: Ints) -> Ints:
-    return np.maximum(days - 4, 0)
 
 
 def _scores(fitted: Arrays, observed: Floats, kinds: Ints) -> Floats:
