@@ -15,6 +15,7 @@ import numpy as np
 from fdars.alignment import align_to_target
 
 from benchmarks.timing import Timing, race, use_one_core
+from curvecast._runtime.parallel import limit_blas
 from curvecast.arrays import Floats
 from curvecast.elastic import align_srsfs, to_srsf
 from curvecast.elastic.kernel import align_pairs
@@ -22,7 +23,6 @@ from curvecast.elastic.options import AlignmentOptions
 from curvecast.elastic.registration import fit_template
 from curvecast.elastic.srsf import divide, norms
 from curvecast.evaluation.simulated import two_peaks
-from curvecast.parallel import limit_blas
 
 
 @dataclass(frozen=True)

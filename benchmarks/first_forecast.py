@@ -22,9 +22,9 @@ from sklearn.preprocessing import StandardScaler
 
 from benchmarks.timing import race, use_one_core
 from curvecast import Calendar, Forecaster
+from curvecast._runtime.parallel import limit_blas
 from curvecast.arrays import Floats
 from curvecast.evaluation.simulated import traffic
-from curvecast.parallel import limit_blas
 
 LEVEL = 0.9
 DAYS = 365

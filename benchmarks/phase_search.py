@@ -19,14 +19,14 @@ from scipy.spatial.distance import cdist
 
 from benchmarks.timing import race, use_one_core
 from curvecast import Forecaster, Method
+from curvecast._runtime.parallel import limit_blas
 from curvecast.arrays import Floats
-from curvecast.conformal import neighborhood
 from curvecast.conformal.intervals import Spread
 from curvecast.conformal.phase import fisher_rao_envelope, root_increments, tighten
 from curvecast.conformal.ranks import conformal_rank
-from curvecast.conformal.split import shuffle_by_ids, template_size
+from curvecast.data.split import shuffle_by_ids, template_size
 from curvecast.evaluation.simulated import two_peaks
-from curvecast.parallel import limit_blas
+from curvecast.smoothers import neighborhood
 
 LEVEL = 0.9
 KNOTS = 5

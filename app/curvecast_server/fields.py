@@ -14,7 +14,7 @@ from pydantic import (
     WithJsonSchema,
 )
 
-from curvecast.curves import MAX_MAGNITUDE
+from curvecast.data.curves import MAX_MAGNITUDE
 from curvecast.series.spec import MAX_POINTS
 from curvecast.series.stamps import FIRST_YEAR, LAST_YEAR
 

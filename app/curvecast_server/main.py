@@ -8,7 +8,7 @@ from typing import Any
 from fastapi import FastAPI
 from fastapi.middleware.cors import CORSMiddleware
 
-from curvecast.parallel import limit_blas
+from curvecast._runtime.parallel import limit_blas
 from curvecast.warm_up import warm_up
 from curvecast_server import __version__
 from curvecast_server.access.gate import Gate

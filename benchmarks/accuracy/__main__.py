@@ -11,8 +11,8 @@ from benchmarks.accuracy import anomalies, mapie_peers, series_peers
 from benchmarks.accuracy.comparison import Comparison, Peer, compare
 from benchmarks.accuracy.datasets import MAIN, OTHER, TAXI
 from benchmarks.accuracy.trials import Scheme
+from curvecast._runtime.parallel import limit_blas
 from curvecast.conformal.typicality import UNUSUAL
-from curvecast.parallel import limit_blas
 
 
 def peers(scheme: Scheme, *, main: bool) -> dict[str, Peer]:

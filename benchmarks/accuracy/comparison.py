@@ -9,7 +9,7 @@ from benchmarks.accuracy import ours
 from benchmarks.accuracy.saved import saved
 from benchmarks.accuracy.trials import LEVEL, Scheme, Series, Trial, trials
 from curvecast.arrays import Floats
-from curvecast.calendar import weekdays
+from curvecast.data.calendar import weekdays
 from curvecast.evaluation.scores import Scores, interval_score, score
 
 

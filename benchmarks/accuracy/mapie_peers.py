@@ -10,7 +10,7 @@ from sklearn.preprocessing import StandardScaler
 
 from benchmarks.accuracy.trials import LEVEL, Trial
 from curvecast.arrays import Floats
-from curvecast.calendar import is_holiday, seasons, weekdays
+from curvecast.data.calendar import is_holiday, seasons, weekdays
 
 _DAY = np.timedelta64(1, "D")
 

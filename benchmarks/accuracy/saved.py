@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.accuracy.trials import LEVEL, Trial
+from curvecast._runtime.cache import digest
 from curvecast.arrays import Floats
-from curvecast.cache import digest
 
 FOLDER = Path("build/accuracy")
 

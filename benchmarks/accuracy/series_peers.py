@@ -6,7 +6,7 @@ from statsforecast.utils import ConformalIntervals
 
 from benchmarks.accuracy.trials import LEVEL, Trial
 from curvecast.arrays import Floats
-from curvecast.calendar import is_holiday, weekdays
+from curvecast.data.calendar import is_holiday, weekdays
 
 _DAY = np.timedelta64(1, "D")
 _MSTL_WEEKS = 5

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from curvecast.arrays import Dates, Floats, Ints
-from curvecast.calendar import weekdays
+from curvecast.data.calendar import weekdays
 
 LEVEL = 0.9
 CUT_OFF_HOUR = 10

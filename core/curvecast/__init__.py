@@ -2,11 +2,11 @@
 
 from typing import TYPE_CHECKING
 
-from curvecast.calendar import Calendar
+from curvecast.data.calendar import Calendar
 from curvecast.errors import CurvecastError, InvalidInput, TooFewCurves
 from curvecast.evaluation.scores import Backtest
 from curvecast.options import Bounds, Method
-from curvecast.prediction import Prediction, Registration
+from curvecast.results.prediction import Prediction, Registration
 
 if TYPE_CHECKING:
     from curvecast.forecaster import Forecaster

@@ -9,28 +9,28 @@ from typing import Any, Literal, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from curvecast.alignment import Alignment, clip
+from curvecast._runtime.cache import ArrayCache, MemoryCache
 from curvecast.arrays import Dates, Floats
-from curvecast.bands import Bands
-from curvecast.cache import ArrayCache, MemoryCache
-from curvecast.calendar import Calendar, as_dates, following
 from curvecast.conformal.question import Question
 from curvecast.conformal.ranks import check_levels
 from curvecast.conformal.rules import follows_paper
 from curvecast.conformal.typicality import typicality
-from curvecast.covariates import Covariates, encode
-from curvecast.curves import check_curves, check_grid
+from curvecast.data.calendar import Calendar, as_dates, following
+from curvecast.data.covariates import Covariates, encode
+from curvecast.data.curves import check_curves, check_grid
+from curvecast.data.history import History
+from curvecast.data.observation import observe
 from curvecast.elastic.options import AlignmentOptions
 from curvecast.errors import InvalidOption, NotFitted
 from curvecast.evaluation.backtesting import Trial, check_cutoffs, run_backtest
 from curvecast.evaluation.folds import plan_folds
 from curvecast.evaluation.scores import Backtest, Scheme
-from curvecast.history import History
-from curvecast.landmarks import read_landmarks
-from curvecast.observation import observe
 from curvecast.options import BandName, Bounds, Coverage, Method, check_choice
-from curvecast.prediction import Notice, Prediction, Registration, Typicality
-from curvecast.requirements import curves_needed, possible_bands
+from curvecast.results.prediction import Notice, Prediction, Registration, Typicality
+from curvecast.targets.alignment import Alignment, clip
+from curvecast.targets.bands import Bands
+from curvecast.targets.landmarks import read_landmarks
+from curvecast.targets.requirements import curves_needed, possible_bands
 
 _DEFAULT_METHOD = Method()
 _BACKTEST_CACHE_BYTES = 128 << 20

@@ -1,10 +1,10 @@
 """Paying for compilation and imports before the first real prediction."""
 
-from curvecast.calendar import Calendar, check_holidays
-from curvecast.conformal.holiday_guess import CANDIDATES
+from curvecast.data.calendar import Calendar, check_holidays
 from curvecast.evaluation.simulated import traffic
 from curvecast.forecaster import Forecaster
 from curvecast.options import Method
+from curvecast.series.holiday_recognition import CANDIDATES
 
 
 def warm_up() -> None:

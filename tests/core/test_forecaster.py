@@ -9,7 +9,7 @@ from hypothesis.extra.numpy import arrays
 
 import curvecast
 from curvecast import Bounds, Calendar, Forecaster, Method, TooFewCurves
-from curvecast.cache import MemoryCache
+from curvecast._runtime.cache import MemoryCache
 from curvecast.errors import InvalidOption
 from curvecast.evaluation.simulated import traffic, two_peaks
 from tests.core.checks import assert_same_bands, assert_sound, bands_of, rows_of

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
+from curvecast._runtime.cache import ArrayCache, MemoryCache
 from curvecast.arrays import Arrays
-from curvecast.cache import ArrayCache, MemoryCache
 from curvecast_server.cache.connection import RedisConnection
 from curvecast_server.cache.shared import RedisCache
 from curvecast_server.monitoring import metrics

@@ -8,8 +8,8 @@ import numpy as np
 from pydantic import BeforeValidator, Field
 
 from curvecast.arrays import Floats
-from curvecast.calendar import check_holidays, holidays_of_timezone
-from curvecast.curves import check_grid
+from curvecast.data.calendar import check_holidays, holidays_of_timezone
+from curvecast.data.curves import check_grid
 from curvecast.elastic.options import Aligner, AlignmentOptions
 from curvecast.errors import InvalidGrid
 from curvecast.options import Bounds

@@ -9,7 +9,7 @@ import typer
 from numpy.typing import ArrayLike
 
 from curvecast.options import BandName
-from curvecast.prediction import Prediction
+from curvecast.results.prediction import Prediction
 from curvecast_server.collections.editing import edit
 from curvecast_server.commands.terminal import FILE_COLLECTION, file_errors
 from curvecast_server.errors import InvalidRequest

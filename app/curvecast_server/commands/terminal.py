@@ -11,7 +11,7 @@ import typer
 from rich.console import Console
 from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
-from curvecast.parallel import limit_blas
+from curvecast._runtime.parallel import limit_blas
 from curvecast_server.errors import InvalidRequest
 from curvecast_server.imports.reader import limits
 from curvecast_server.imports.schemas import ImportQuery, ImportReport, checked

@@ -15,7 +15,7 @@ def worker() -> None:
             "A worker needs CURVECAST_REDIS_URL. Without Redis, the service runs its jobs itself."
         )
 
-    from curvecast.parallel import limit_blas
+    from curvecast._runtime.parallel import limit_blas
     from curvecast.warm_up import warm_up
     from curvecast_server.allocator import return_freed_memory
     from curvecast_server.jobs.celery_queue import serve_jobs

@@ -6,7 +6,7 @@ import numpy as np
 
 import curvecast
 from curvecast import Bounds, Calendar
-from curvecast.cache import ArrayCache
+from curvecast._runtime.cache import ArrayCache
 from curvecast_server.collections.contents import Contents, History
 from curvecast_server.collections.ids import is_generated
 from curvecast_server.collections.settings import CollectionSettings

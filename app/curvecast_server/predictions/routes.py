@@ -6,7 +6,7 @@ from typing import Annotated
 
 from fastapi import Body, Header, Query, Response
 
-from curvecast.cache import cache_key
+from curvecast._runtime.cache import cache_key
 from curvecast_server import __version__
 from curvecast_server.collections.contents import Contents
 from curvecast_server.monitoring import metrics

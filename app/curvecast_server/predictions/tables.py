@@ -10,7 +10,7 @@ import numpy as np
 
 from curvecast import Prediction
 from curvecast.options import BandName
-from curvecast.tables import columns_of
+from curvecast.results.tables import columns_of
 
 Rows = Sequence[Mapping[str, Any]]
 

@@ -5,7 +5,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from curvecast.cache import digest
+from curvecast._runtime.cache import digest
 from curvecast_server.cache.recent import Recent
 
 _FEW_VALUES = 5000

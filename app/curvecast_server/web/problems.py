@@ -11,7 +11,7 @@ from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 from starlette.routing import Match
 
-from curvecast.curves import MAX_MAGNITUDE
+from curvecast.data.curves import MAX_MAGNITUDE
 from curvecast.errors import CurvecastError
 from curvecast_server.errors import InvalidRequest
 from curvecast_server.fields import NAME_PATTERN

@@ -9,15 +9,16 @@ from collections.abc import Sequence
 import numpy as np
 
 from curvecast.arrays import Arrays, Floats, Mask
-from curvecast.calendar import weekdays
-from curvecast.conformal import neighborhood, spread, tracking
+from curvecast.conformal import spread, tracking
 from curvecast.conformal.holdout import Choices, neighborhood_choices, ridge_choices
 from curvecast.conformal.intervals import Edges
 from curvecast.conformal.question import Question, Sample, Target
 from curvecast.conformal.ranks import calibration_needed
-from curvecast.conformal.ridge import Blend
-from curvecast.conformal.similarity import compare_in_batches
+from curvecast.data.calendar import weekdays
 from curvecast.options import Coverage
+from curvecast.smoothers import neighborhood
+from curvecast.smoothers.ridge import Blend
+from curvecast.smoothers.similarity import compare_in_batches
 
 _FITTED = 730
 _TUNED = 300

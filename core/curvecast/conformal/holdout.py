@@ -6,12 +6,13 @@ from typing import TypeAlias
 import numpy as np
 
 from curvecast.arrays import Arrays, Floats
-from curvecast.conformal import neighborhood, ridge, spread
+from curvecast.conformal import spread
 from curvecast.conformal.intervals import Residuals, Spread
 from curvecast.conformal.question import Question, Sample, Target
 from curvecast.conformal.ranks import conformal_rank
-from curvecast.conformal.similarity import compare_in_batches
-from curvecast.conformal.split import MIN_TUNING_SIZE
+from curvecast.data.split import MIN_TUNING_SIZE
+from curvecast.smoothers import neighborhood, ridge
+from curvecast.smoothers.similarity import compare_in_batches
 
 MAX_TUNING_SIZE = 400
 """More training curves than this cost time and memory, and change little."""

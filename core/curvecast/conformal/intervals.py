@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from curvecast._runtime.compiled import compiled
 from curvecast.arrays import MATRIX, VECTOR, Floats
-from curvecast.compiled import compiled
 from curvecast.conformal.ranks import conformal_rank
 
 

@@ -6,10 +6,10 @@ from functools import partial
 import numpy as np
 
 from curvecast.arrays import Arrays
-from curvecast.conformal import neighborhood
 from curvecast.conformal.holdout import Choices, Scored, neighborhood_choices, training_spread
 from curvecast.conformal.intervals import Edges, Spread
 from curvecast.conformal.question import Question, Target
+from curvecast.smoothers import neighborhood
 
 QUANTILES = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5)
 """The default candidates for the bandwidth, as quantiles of the distances."""

@@ -6,10 +6,14 @@ from functools import cached_property
 
 import numpy as np
 
+from curvecast._runtime.cache import ArrayCache, cache_key, digest
 from curvecast.arrays import Arrays, Dates, Floats
-from curvecast.cache import ArrayCache, cache_key, digest
-from curvecast.conformal.distances import Metric
-from curvecast.conformal.features import (
+from curvecast.data.history import History
+from curvecast.data.observation import Observation
+from curvecast.options import Kernel, Method
+from curvecast.series.holiday_recognition import guess_holidays
+from curvecast.smoothers.distances import Metric
+from curvecast.smoothers.features import (
     Features,
     describe,
     learn_scales,
@@ -17,11 +21,7 @@ from curvecast.conformal.features import (
     squared_distances,
     standardise,
 )
-from curvecast.conformal.holiday_guess import guess_holidays
-from curvecast.conformal.similarity import compare, noise_sources
-from curvecast.history import History
-from curvecast.observation import Observation
-from curvecast.options import Kernel, Method
+from curvecast.smoothers.similarity import compare, noise_sources
 
 
 @dataclass(frozen=True, eq=False)

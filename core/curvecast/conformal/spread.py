@@ -4,12 +4,12 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from curvecast.arrays import Arrays, Floats
-from curvecast.conformal.evidence import Search, weigh, with_noise
-from curvecast.conformal.features import Features, rows_of
 from curvecast.conformal.intervals import Spread
 from curvecast.conformal.question import Likeness
-from curvecast.conformal.similarity import Batches, weighted_sums
-from curvecast.conformal.whitening import whitener
+from curvecast.smoothers.evidence import Search, weigh, with_noise
+from curvecast.smoothers.features import Features, rows_of
+from curvecast.smoothers.similarity import Batches, weighted_sums
+from curvecast.smoothers.whitening import whitener
 
 MIN_CURVES = 40
 """With fewer training curves, difficulty and skew are mostly noise."""

@@ -11,8 +11,8 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.signal import lfilter
 
+from curvecast._runtime.compiled import compiled
 from curvecast.arrays import MATRIX, Arrays, Floats, Mask
-from curvecast.compiled import compiled
 from curvecast.conformal.spread import reaches
 from curvecast.options import Coverage
 

@@ -3,10 +3,10 @@
 import numpy as np
 
 from curvecast.arrays import Arrays, Floats, Ints
-from curvecast.calendar import day_kinds
-from curvecast.conformal.features import learn_scales, remoteness, squared_distances, standardise
 from curvecast.conformal.question import Question
-from curvecast.conformal.split import template_size
+from curvecast.data.calendar import day_kinds
+from curvecast.data.split import template_size
+from curvecast.smoothers.features import learn_scales, remoteness, squared_distances, standardise
 
 UNUSUAL = 0.05
 

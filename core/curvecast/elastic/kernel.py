@@ -10,11 +10,11 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from curvecast._runtime.compiled import compiled
+from curvecast._runtime.parallel import run_in_chunks
 from curvecast.arrays import Floats, Ints
-from curvecast.compiled import compiled
 from curvecast.elastic.edges import BENDING, REACH, RISES, RUNS, tap_forms
 from curvecast.elastic.vectors import LANES, contract, relax, weigh
-from curvecast.parallel import run_in_chunks
 
 _Singles: TypeAlias = NDArray[np.float32]
 

@@ -19,7 +19,7 @@ from curvecast.elastic.resampling import even_points, interpolate, resample, uni
 from curvecast.elastic.smoothing import Smoother, basis_smoother, kernel_smoother
 from curvecast.elastic.srsf import divide, norms, snap, srsf_of
 from curvecast.elastic.warps import compose
-from curvecast.prediction import Registration
+from curvecast.results.prediction import Registration
 
 _MAX_TRAINING = 500
 """More curves than this no longer change a template visibly."""

@@ -8,15 +8,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from curvecast.arrays import Floats, Ints
-from curvecast.covariates import MAX_COVARIATES
-from curvecast.curves import as_floats, interpolate
+from curvecast.data.covariates import MAX_COVARIATES
+from curvecast.data.curves import as_floats, interpolate
+from curvecast.data.history import History
 from curvecast.errors import InvalidOption
 from curvecast.evaluation.folds import Fold
 from curvecast.evaluation.scores import BandScores, Scheme
 from curvecast.evaluation.tally import Tally
-from curvecast.history import History
 from curvecast.options import BandName
-from curvecast.prediction import Band, PhaseBand, Registration
+from curvecast.results.prediction import Band, PhaseBand, Registration
 
 if TYPE_CHECKING:
     from curvecast.forecaster import Forecaster

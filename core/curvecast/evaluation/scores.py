@@ -7,7 +7,7 @@ import numpy as np
 
 from curvecast.arrays import Floats
 from curvecast.options import BandName, Coverage, Guarantee
-from curvecast.prediction import Notice
+from curvecast.results.prediction import Notice
 
 Scheme: TypeAlias = Literal["rolling", "shuffled"]
 

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import betainc
 
 from curvecast.arrays import Floats
-from curvecast.calendar import seasons, weekdays
+from curvecast.data.calendar import seasons, weekdays
 
 
 def two_peaks(count: int, points: int = 100, *, phase: bool = True, seed: int = 0) -> Floats:

@@ -1,6 +1,6 @@
 """Timestamped readings, cut into days, weeks or years on the local clock. Internal."""
 
-from curvecast.calendar import Period
+from curvecast.data.calendar import Period
 from curvecast.series.gaps import FilledCurves, fill_gaps
 from curvecast.series.inference import infer_period, infer_step, infer_timezone
 from curvecast.series.periods import Periods, cut_periods

@@ -4,7 +4,7 @@ from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
-from curvecast.calendar import Period
+from curvecast.data.calendar import Period
 from curvecast.series.stamps import Stamps
 from curvecast.series.steps import DAY, HOUR, MINUTE, MONTH, WEEK
 from curvecast.series.zones import MICROS, format_offset, zone_info, zone_names

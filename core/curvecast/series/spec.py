@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from curvecast.arrays import Dates, Floats, Ints, Mask
-from curvecast.calendar import Period, following
+from curvecast.data.calendar import Period, following
 from curvecast.errors import InvalidOption
 from curvecast.series.stamps import Stamps
 from curvecast.series.steps import DAY, HOUR, MONTH, WEEK, format_step

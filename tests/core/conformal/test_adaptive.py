@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from curvecast import Calendar, Forecaster, Method
-from curvecast.calendar import is_holiday
+from curvecast.data.calendar import is_holiday
 from curvecast.evaluation.simulated import traffic
 from tests.core.checks import assert_mean_near, assert_same_bands, assert_sound, inside
 

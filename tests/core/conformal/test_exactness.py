@@ -7,17 +7,17 @@ import numpy as np
 import pytest
 
 from curvecast import Bounds, Forecaster, Method
-from curvecast.cache import MemoryCache
+from curvecast._runtime.cache import MemoryCache
 from curvecast.conformal import holdout
-from curvecast.conformal.evidence import JITTER
 from curvecast.conformal.intervals import Residuals, Spread, pointwise, simultaneous
 from curvecast.conformal.question import Question, Sample, Target
-from curvecast.conformal.ridge import Blend
-from curvecast.conformal.similarity import compare, noise_sources
-from curvecast.conformal.split import shuffle_by_ids
+from curvecast.data.history import History
+from curvecast.data.observation import observe
+from curvecast.data.split import shuffle_by_ids
 from curvecast.evaluation.simulated import two_peaks
-from curvecast.history import History
-from curvecast.observation import observe
+from curvecast.smoothers.evidence import JITTER
+from curvecast.smoothers.ridge import Blend
+from curvecast.smoothers.similarity import compare, noise_sources
 
 GRID = np.linspace(0, 1, 21)
 *HISTORY, TODAY = two_peaks(41, 21, seed=3)

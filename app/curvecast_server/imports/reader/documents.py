@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from curvecast.arrays import Floats
-from curvecast.curves import MAX_MAGNITUDE
+from curvecast.data.curves import MAX_MAGNITUDE
 from curvecast.series import Stamps
 from curvecast.series.stamps import EARLIEST, LATEST
 from curvecast_server.imports.reader import limits

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from curvecast.arrays import Floats, Mask
-from curvecast.curves import MAX_MAGNITUDE
+from curvecast.data.curves import MAX_MAGNITUDE
 from curvecast_server.imports.reader import names
 from curvecast_server.imports.reader.cells.decimal_mark import choose_decimal_mark
 from curvecast_server.imports.reader.cells.kinds import Kind

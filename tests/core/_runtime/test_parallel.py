@@ -5,8 +5,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from curvecast import parallel
-from curvecast.parallel import run_in_chunks, run_together
+from curvecast._runtime import parallel
+from curvecast._runtime.parallel import run_in_chunks, run_together
 
 
 @pytest.fixture(autouse=True)
@@ -59,7 +59,7 @@ def test_chunks_cover_the_range_once():
 def test_every_blas_is_held_to_one_thread(monkeypatch):
     monkeypatch.setenv("OPENBLAS_NUM_THREADS", "2")
     script = (
-        "from curvecast.parallel import limit_blas; limit_blas();"
+        "from curvecast._runtime.parallel import limit_blas; limit_blas();"
         "import scipy.linalg, threadpoolctl;"
         "assert all(pool['num_threads'] == 1 for pool in threadpoolctl.threadpool_info())"
     )

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
 from curvecast.arrays import Floats
-from curvecast.prediction import Band, Prediction
+from curvecast.results.prediction import Band, Prediction
 
 _INK, _FAINT = "#1f2933", "#7b8794"
 _COLOURS = {"forecast": "#2563eb", "amplitude": "#0d9488", "phase": "#c2410c"}

@@ -5,10 +5,10 @@ import tempfile
 
 import pytest
 
-from curvecast import kernel_cache
+from curvecast._runtime import kernel_cache
 
 KERNEL = """
-from curvecast.compiled import compiled
+from curvecast._runtime.compiled import compiled
 from sample.constants import ANSWER
 
 @compiled("i8()")

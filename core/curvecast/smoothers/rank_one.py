@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from curvecast._runtime.compiled import compiled
 from curvecast.arrays import CUBE, MATRIX, VECTOR, Floats
-from curvecast.compiled import compiled
 
 _PAIR = "UniTuple(float64[:, ::1], 2)"
 

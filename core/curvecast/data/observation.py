@@ -6,9 +6,9 @@ from functools import cached_property, lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
+from curvecast._runtime.cache import digest
 from curvecast.arrays import Floats, Ints
-from curvecast.cache import digest
-from curvecast.curves import as_floats, interpolate
+from curvecast.data.curves import as_floats, interpolate
 from curvecast.errors import InvalidObservation
 from curvecast.options import Pattern
 

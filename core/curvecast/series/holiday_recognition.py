@@ -4,7 +4,7 @@ import numpy as np
 from scipy.ndimage import median_filter
 
 from curvecast.arrays import Dates, Floats
-from curvecast.calendar import is_holiday, weekdays
+from curvecast.data.calendar import is_holiday, weekdays
 
 CANDIDATES = (
     *("US", "CA", "MX", "BR", "GB-ENG", "IE", "FR", "BE", "NL", "DE", "AT", "CH", "ES"),

@@ -5,7 +5,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 
-from curvecast.kernel_cache import KernelCache
+from curvecast._runtime.kernel_cache import KernelCache
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 

@@ -7,7 +7,7 @@ import numpy as np
 from curvecast.arrays import Floats
 from curvecast.errors import InvalidOption
 from curvecast.options import BandName, check_choice
-from curvecast.prediction import Band, PhaseBand, Prediction
+from curvecast.results.prediction import Band, PhaseBand, Prediction
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from curvecast.arrays import Floats
-from curvecast.conformal.whitening import whitener
+from curvecast.smoothers.whitening import whitener
 
 JITTER = 1e-7
 """The least noise of a curve, as a share of its own kernel value; keeps the algebra stable."""

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
+from curvecast._runtime.cache import digest
 from curvecast.arrays import Dates, Floats, Ints
-from curvecast.cache import digest
-from curvecast.calendar import Calendar, period_numbers, weekdays
-from curvecast.conformal.split import shuffle_by_content, shuffle_by_ids
-from curvecast.covariates import Column, Covariates, tabulate
+from curvecast.data.calendar import Calendar, period_numbers, weekdays
+from curvecast.data.covariates import Column, Covariates, tabulate
+from curvecast.data.split import shuffle_by_content, shuffle_by_ids
 from curvecast.errors import InvalidCurves, InvalidOption
 
 

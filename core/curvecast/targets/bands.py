@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from curvecast.alignment import Alignment, clip
 from curvecast.arrays import Floats
 from curvecast.conformal import adaptive
 from curvecast.conformal.holdout import Choices
@@ -15,11 +14,19 @@ from curvecast.conformal.intervals import Edges, Residuals, Spread, pointwise, s
 from curvecast.conformal.phase import fisher_rao_envelope, root_increments, tighten
 from curvecast.conformal.question import Question, Target
 from curvecast.conformal.rules import Outcome, conformal_band, follows_paper
-from curvecast.conformal.split import tuning_size
-from curvecast.curves import interpolate, to_unit_interval
+from curvecast.data.curves import interpolate, to_unit_interval
+from curvecast.data.split import tuning_size
 from curvecast.elastic.registration import describe_smoothing
 from curvecast.options import BandName, Bounds, Coverage
-from curvecast.prediction import AmplitudeBand, Band, Interval, Notice, PhaseBand, Registration
+from curvecast.results.prediction import (
+    AmplitudeBand,
+    Band,
+    Interval,
+    Notice,
+    PhaseBand,
+    Registration,
+)
+from curvecast.targets.alignment import Alignment, clip
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,9 +6,9 @@ from typing import TypeAlias
 import numpy as np
 
 from curvecast.arrays import Arrays, Dates, Floats
-from curvecast.calendar import day_kinds, is_holiday, period_numbers, weekdays
-from curvecast.history import History
-from curvecast.observation import Window
+from curvecast.data.calendar import day_kinds, is_holiday, period_numbers, weekdays
+from curvecast.data.history import History
+from curvecast.data.observation import Window
 
 Features: TypeAlias = dict[str, Floats]
 """Blocks of (n, k) numbers. Those whose name starts with `=` are used as they are."""

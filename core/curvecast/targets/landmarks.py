@@ -4,7 +4,7 @@ import numpy as np
 from scipy.signal import find_peaks
 
 from curvecast.arrays import Arrays, Floats
-from curvecast.prediction import AmplitudeBand, Estimate, Landmark, PhaseBand
+from curvecast.results.prediction import AmplitudeBand, Estimate, Landmark, PhaseBand
 
 _PROMINENCE = 0.1
 """Of the template's range."""

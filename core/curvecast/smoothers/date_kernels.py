@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 
 from curvecast.arrays import Floats
-from curvecast.calendar import DAYS_PER_YEAR
+from curvecast.data.calendar import DAYS_PER_YEAR
 
 _TABULATED = 8192
 _MEMORIES = {"days": 2, "fortnight": 14, "months": 60, "year": 365}

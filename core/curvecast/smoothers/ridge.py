@@ -9,15 +9,15 @@ from functools import partial
 
 import numpy as np
 
+from curvecast._runtime.parallel import run_together
 from curvecast.arrays import Arrays, Floats
-from curvecast.conformal import rank_one
-from curvecast.conformal.evidence import JITTER, Search, Weights, weigh, with_noise
-from curvecast.conformal.features import Features, learn_scales, rows_of, standardise
 from curvecast.conformal.intervals import Residuals
 from curvecast.conformal.question import Likeness, Target
-from curvecast.conformal.similarity import Batches, compare, noise_sources, weighted_sums
-from curvecast.conformal.whitening import whitener
-from curvecast.parallel import run_together
+from curvecast.smoothers import rank_one
+from curvecast.smoothers.evidence import JITTER, Search, Weights, weigh, with_noise
+from curvecast.smoothers.features import Features, learn_scales, rows_of, standardise
+from curvecast.smoothers.similarity import Batches, compare, noise_sources, weighted_sums
+from curvecast.smoothers.whitening import whitener
 
 _SEARCH = Search(steps=4, signal=0.5, noise=0.05, robust=True)
 _DEFAULT_NOISE = 0.1

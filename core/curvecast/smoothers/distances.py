@@ -6,10 +6,10 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from curvecast.arrays import Floats
-from curvecast.curves import to_unit_interval
+from curvecast.data.curves import to_unit_interval
+from curvecast.data.observation import Window
 from curvecast.elastic.distance import amplitude_distances
 from curvecast.errors import InvalidOption
-from curvecast.observation import Window
 from curvecast.options import Distance, FragmentWeights, Method
 
 _MAX_ALIGNED_CELLS = 5e9

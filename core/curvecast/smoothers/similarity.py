@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from curvecast.arrays import Floats
-from curvecast.conformal.date_kernels import DateKernels, decay
-from curvecast.conformal.features import Features, rows_of, squared_distances
+from curvecast.smoothers.date_kernels import DateKernels, decay
+from curvecast.smoothers.features import Features, rows_of, squared_distances
 
 _BATCH = 110
 _CHUNK = 12_000

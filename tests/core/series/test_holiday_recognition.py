@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from benchmarks.accuracy.datasets import MAIN
-from curvecast.calendar import is_holiday
-from curvecast.conformal.holiday_guess import guess_holidays
+from curvecast.data.calendar import is_holiday
 from curvecast.evaluation.simulated import traffic
+from curvecast.series.holiday_recognition import guess_holidays
 
 DATES = np.datetime64("2024-01-01") + np.arange(366)
 

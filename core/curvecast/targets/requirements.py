@@ -4,10 +4,10 @@ from collections.abc import Iterable
 from typing import get_args
 
 from curvecast.conformal.ranks import calibration_needed
-from curvecast.conformal.split import needed_with_template
+from curvecast.data.split import needed_with_template
 from curvecast.errors import InvalidOption, TooFewCurves
 from curvecast.options import BandName, check_choice
-from curvecast.prediction import Notice
+from curvecast.results.prediction import Notice
 
 _ALL_BANDS: tuple[BandName, ...] = get_args(BandName)
 

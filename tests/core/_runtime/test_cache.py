@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from curvecast.cache import MemoryCache, digest
+from curvecast._runtime.cache import MemoryCache, digest
 
 
 def megabytes(count):

@@ -5,16 +5,16 @@ from functools import cached_property
 
 import numpy as np
 
+from curvecast._runtime.cache import ArrayCache, cache_key, digest
 from curvecast.arrays import Arrays, Floats
-from curvecast.cache import ArrayCache, cache_key, digest
-from curvecast.conformal.split import template_size
+from curvecast.data.history import History
+from curvecast.data.split import template_size
 from curvecast.elastic.options import AlignmentOptions
 from curvecast.elastic.registration import fit_template, register
 from curvecast.errors import TooFewCurves
-from curvecast.history import History
-from curvecast.landmarks import find_landmarks
 from curvecast.options import Bounds
-from curvecast.prediction import Registration
+from curvecast.results.prediction import Registration
+from curvecast.targets.landmarks import find_landmarks
 
 
 def clip(values: Floats, bounds: Bounds) -> Floats:

@@ -1,0 +1,1 @@
+"""The cache, compilation and threads. Internal."""

@@ -1,0 +1,212 @@
+"""What a prediction holds: the fields of the service's response, as numpy arrays."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Literal, TypeVar
+
+import numpy as np
+
+from curvecast.arrays import Floats
+from curvecast.options import BandName, Coverage, Guarantee, Pattern
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+_Band = TypeVar("_Band", bound="Band")
+
+
+@dataclass(frozen=True, eq=False)
+class Interval:
+    """The edges of a band at one level, each spanning the band's grid."""
+
+    level: float
+    lower: Floats
+    upper: Floats
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Band:
+    """A point prediction and nested intervals around it, in the order of the levels asked for.
+
+    Attributes:
+        guarantee: `finite_sample` (proved, for exchangeable curves) or `empirical`.
+        calibration_size: the number of curves the new one was ranked among.
+        method: what was used, also where it was chosen automatically.
+    """
+
+    point: Floats
+    intervals: tuple[Interval, ...]
+    coverage: Coverage
+    guarantee: Guarantee
+    calibration_size: int
+    method: Mapping[str, str | int | float]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class AmplitudeBand(Band):
+    """A band for the new curve once it is aligned to `template`."""
+
+    template: Floats
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class PhaseBand(Band):
+    """A band for the warp: at `point[k]` the curve does what the template does at `grid[k]`."""
+
+    grid: Floats
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """One number with its interval."""
+
+    point: float
+    lower: float
+    upper: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Landmark:
+    """When a peak or trough of the template will come, and how high it will be.
+
+    A service's answer about a series repeats `time` in RFC 3339, as `timestamp`.
+    """
+
+    kind: Literal["peak", "trough"]
+    template_time: float
+    level: float
+    time: Estimate
+    value: Estimate
+    timestamp: Mapping[str, str] | None = None
+
+
+@dataclass(frozen=True)
+class Typicality:
+    """A conformal p-value for the observed part: small when it is unlike the history."""
+
+    p_value: float
+
+
+@dataclass(frozen=True)
+class Notice:
+    """A warning that comes with a prediction."""
+
+    code: str
+    message: str
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Prediction:
+    """The bands for one partly observed curve. A band that was not made is None.
+
+    Attributes:
+        observed: the observation on the grid, NaN where there is none.
+        timestamps: the grid in RFC 3339, in a service's answer about a series.
+        unit: of the values, in a service's answer.
+    """
+
+    grid: Floats
+    observed: Floats
+    pattern: Pattern
+    forecast: Band | None
+    amplitude: AmplitudeBand | None
+    phase: PhaseBand | None
+    landmarks: tuple[Landmark, ...]
+    typicality: Typicality
+    warnings: tuple[Notice, ...]
+    timestamps: tuple[str, ...] | None = None
+    unit: str | None = None
+
+    @classmethod
+    def from_dict(cls, fields: Mapping[str, Any]) -> "Prediction":
+        """Read a service's response, or what `to_dict` gave. Unknown fields are passed over."""
+        return cls(
+            grid=_array(fields["grid"]),
+            observed=_array(fields["observed"]),
+            pattern=fields["pattern"],
+            forecast=_band(Band, fields.get("forecast")),
+            amplitude=_band(AmplitudeBand, fields.get("amplitude"), "template"),
+            phase=_band(PhaseBand, fields.get("phase"), "grid"),
+            landmarks=tuple(map(_landmark, fields["landmarks"])),
+            typicality=Typicality(fields["typicality"]["p_value"]),
+            warnings=tuple(Notice(entry["code"], entry["message"]) for entry in fields["warnings"]),
+            timestamps=tuple(fields.get("timestamps") or ()) or None,
+            unit=fields.get("unit"),
+        )
+
+    def to_frame(self, band: BandName = "forecast") -> "pd.DataFrame":
+        """Return one band with a row for each of its points.
+
+        The columns are `time`, `observed`, `point`, and `lower_90`, `upper_90` and so on for each
+        level. Amplitude adds `template`. Phase is in grid units, and adds the row's own, `grid`.
+        """
+        from curvecast.results.tables import to_frame
+
+        return to_frame(self, band)
+
+    def plot(self) -> "Figure":
+        """Draw the bands, a panel each, and return the matplotlib figure."""
+        from curvecast.results.plotting import draw
+
+        return draw(self)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the fields as nested dictionaries and lists. Arrays stay arrays."""
+        fields: dict[str, Any] = _plain(self)
+        return fields
+
+
+@dataclass(frozen=True, eq=False)
+class Registration:
+    """Complete curves split into the targets of the amplitude and the phase band.
+
+    Attributes:
+        amplitude: (n, T), each curve smoothed and aligned to the template.
+        phase: (n, T), each curve's warp in grid units.
+    """
+
+    amplitude: Floats
+    phase: Floats
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, tuple):
+        return [_plain(entry) for entry in value]
+    if hasattr(value, "__dataclass_fields__"):
+        return {name: _plain(entry) for name, entry in vars(value).items() if entry is not None}
+    return value
+
+
+def _array(values: Any) -> Floats:
+    return np.array(values, dtype=np.float64)
+
+
+def _band(kind: type[_Band], fields: Mapping[str, Any] | None, *arrays: str) -> _Band | None:
+    if fields is None:
+        return None
+    plain = {name: fields[name] for name in ("coverage", "guarantee", "calibration_size", "method")}
+    plain.update({name: _array(fields[name]) for name in arrays})
+    return kind(
+        point=_array(fields["point"]),
+        intervals=tuple(
+            Interval(entry["level"], _array(entry["lower"]), _array(entry["upper"]))
+            for entry in fields["intervals"]
+        ),
+        **plain,
+    )
+
+
+def _landmark(fields: Mapping[str, Any]) -> Landmark:
+    time, value = (
+        Estimate(entry["point"], entry["lower"], entry["upper"])
+        for entry in (fields["time"], fields["value"])
+    )
+    return Landmark(
+        kind=fields["kind"],
+        template_time=fields["template_time"],
+        level=fields["level"],
+        time=time,
+        value=value,
+        timestamp=fields.get("timestamp"),
+    )

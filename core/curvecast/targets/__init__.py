@@ -1,0 +1,1 @@
+"""What is predicted: values, amplitude, phase and landmarks. Internal."""
