@@ -11,7 +11,7 @@ from curvecast.arrays import Arrays, Dates, Floats
 from curvecast.data.history import History
 from curvecast.data.observation import Observation
 from curvecast.options import Kernel, Method
-from curvecast.series.holiday_recognition import guess_holidays
+from curvecast.series.holiday_recognition import holidays_in_force
 from curvecast.smoothers.distances import Metric
 from curvecast.smoothers.features import (
     Features,
@@ -122,15 +122,13 @@ class Question:
         history = self.history
         if history.calendar is None or history.calendar.holidays != "auto":
             return history.calendar.holidays if history.calendar else None
-        if history.calendar.period != "day":
-            return None
         # A replay claims no proof and may look at every curve, also those of other groups.
         source = history.whole or history if sample.lags else history
         rows = slice(len(source) if sample.lags else sample.first + sample.training_size)
 
         def guess() -> Arrays:
             assert source.calendar is not None
-            code = guess_holidays(source.calendar.starts[rows], source.curves[rows])
+            code = holidays_in_force(source.calendar, source.curves[rows])
             return {"code": np.frombuffer((code or "").encode(), dtype=np.uint8)}
 
         if sample not in self._holidays:

@@ -28,11 +28,13 @@ class Calendar:
         starts: each curve's first date, as dates or ISO text.
         holidays: a country, or a country and region, such as `US` or `DE-BY`; None for no
             holidays. `auto` recognises a country by the working days that look like Sundays.
+        timezone: an IANA name, which narrows `auto` to the regions that keep it.
     """
 
     period: Period
     starts: Any
     holidays: str | None = "auto"
+    timezone: str | None = None
 
     def __post_init__(self) -> None:
         check_choice("calendar.period", self.period, Period)

@@ -106,7 +106,7 @@ class History:
             self.grid,
             self.curves,
             *(part for name, c in self.covariates.items() for part in (name, c.labels, c.values)),
-            *((calendar.period, calendar.holidays, calendar.starts) if calendar else ()),
+            *(vars(calendar).values() if calendar else ()),
             self.whole and self.whole.digest,
         )
 

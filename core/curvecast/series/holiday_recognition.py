@@ -4,7 +4,7 @@ import numpy as np
 from scipy.ndimage import median_filter
 
 from curvecast.arrays import Dates, Floats
-from curvecast.data.calendar import is_holiday, weekdays
+from curvecast.data.calendar import Calendar, is_holiday, weekdays
 
 CANDIDATES = (
     *("US", "CA", "MX", "BR", "GB-ENG", "IE", "FR", "BE", "NL", "DE", "AT", "CH", "ES"),
@@ -18,6 +18,15 @@ _COST = 0.3
 """Charged for each holiday that a candidate names; one that looks just like a Sunday earns 1."""
 _MIN_EVIDENCE = 1.2
 _MIN_LEAD = 0.2
+
+
+def holidays_in_force(calendar: Calendar, curves: Floats) -> str | None:
+    """Return the calendar's holiday code; `auto` is learned from the first dates' `curves`."""
+    if calendar.holidays != "auto":
+        return calendar.holidays
+    if calendar.period != "day":
+        return None
+    return guess_holidays(calendar.starts[: len(curves)], curves)
 
 
 def guess_holidays(dates: Dates, curves: Floats) -> str | None:
