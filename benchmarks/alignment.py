@@ -18,7 +18,7 @@ from benchmarks.timing import Timing, race, use_one_core
 from curvecast._runtime.parallel import limit_blas
 from curvecast.arrays import Floats
 from curvecast.elastic import align_srsfs, to_srsf
-from curvecast.elastic.kernel import align_pairs
+from curvecast.elastic.dynamic_programming import align_pairs
 from curvecast.elastic.options import AlignmentOptions
 from curvecast.elastic.registration import fit_template
 from curvecast.elastic.srsf import divide, norms
@@ -92,7 +92,7 @@ def compare_karcher_mean(points: int, rounds: int) -> Row:
 
     def ours() -> Floats:
         template = fit_template(curves, times, AlignmentOptions(smoothing="none"))
-        return template["srsf"] * template["scale"]
+        return template.srsf * template.scale
 
     def theirs() -> Floats:
         warping = fdasrsf.fdawarp(curves.T.copy(), times)

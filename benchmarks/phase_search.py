@@ -21,7 +21,7 @@ from benchmarks.timing import race, use_one_core
 from curvecast import Forecaster, Method
 from curvecast._runtime.parallel import limit_blas
 from curvecast.arrays import Floats
-from curvecast.conformal.intervals import Spread
+from curvecast.conformal.intervals import Scales
 from curvecast.conformal.phase import fisher_rao_envelope, root_increments, tighten
 from curvecast.conformal.ranks import conformal_rank
 from curvecast.data.split import shuffle_by_ids, template_size
@@ -92,7 +92,7 @@ def closed_form(problem: Problem) -> Floats:
     roots, distances = root_increments(problem.warps), problem.distances
     fitted = neighborhood.fit(distances[:-1, :-1], roots, 0, "gaussian", problem.bandwidth)
     residuals = neighborhood.residuals(fitted, distances[-1, :-1], "gaussian")
-    edges = tighten(fisher_rao_envelope(residuals, Spread.shared(np.ones(KNOTS - 1)), [LEVEL]))
+    edges = tighten(fisher_rao_envelope(residuals, Scales.shared(np.ones(KNOTS - 1)), [LEVEL]))
     return np.vstack([edges.lower, edges.upper])
 
 

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 else:
 
     def __getattr__(name: str) -> type:
-        # The forecaster loads compiled kernels, which the client and `--help` do without.
+        # The forecaster loads compiled code, which the client and `--help` do without.
         if name == "Forecaster":
             from curvecast.forecaster import Forecaster
 

@@ -15,6 +15,7 @@ from curvecast.conformal.question import Question
 from curvecast.conformal.ranks import check_levels
 from curvecast.conformal.rules import follows_paper
 from curvecast.conformal.typicality import typicality
+from curvecast.conformal.workspace import Workspace
 from curvecast.data.calendar import Calendar, as_dates, following
 from curvecast.data.covariates import Covariates, encode
 from curvecast.data.curves import check_curves, check_grid
@@ -156,8 +157,9 @@ class Forecaster:
         if known and method.smoother == "neighborhood":
             message = "The neighborhood smoother does not use covariates; ridge and auto do."
             notices.append(Notice("covariates_unused", message))
-        question = Question(history, observation, known, self._start(start), method, self._cache)
-        maker = Bands(question, alignment, levels, coverage, notices)
+        question = Question(history, observation, known, self._start(start), method)
+        work = Workspace.of(question, self._cache)
+        maker = Bands(work, alignment, levels, coverage, notices)
         forecast = amplitude = phase = None
         if "forecast" in wanted:
             if adaptive is None:
@@ -168,7 +170,7 @@ class Forecaster:
             amplitude = maker.amplitude()
         if "phase" in wanted:
             phase = maker.phase()
-        p_value, unusual = typicality(question)
+        p_value, unusual = typicality(work)
         if unusual:
             message = (
                 f"The observed part is unlike the history (p = {p_value:.2g}), "
@@ -182,7 +184,7 @@ class Forecaster:
             forecast=forecast,
             amplitude=amplitude,
             phase=phase,
-            landmarks=read_landmarks(alignment.template(), history.grid, amplitude, phase)
+            landmarks=read_landmarks(alignment.extrema(), history.grid, amplitude, phase)
             if amplitude and phase
             else (),
             typicality=Typicality(p_value),
@@ -192,7 +194,7 @@ class Forecaster:
     def template(self, group: str | None = None) -> Floats:
         """Return the (T,) Karcher mean of the training part, which curves are aligned to."""
         alignment = self._alignment(group)
-        return clip(alignment.template()["values"], alignment.bounds).copy()
+        return clip(alignment.template().values, alignment.bounds).copy()
 
     def register(self, curves: ArrayLike, group: str | None = None) -> Registration:
         """Split complete (n, T) curves into what the amplitude and phase bands predict."""

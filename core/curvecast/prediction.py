@@ -1,13 +1,10 @@
 """The path under which public signatures name these types."""
 
+from curvecast.results.bands import AmplitudeBand, Band, Interval, PhaseBand
 from curvecast.results.prediction import (
-    AmplitudeBand,
-    Band,
     Estimate,
-    Interval,
     Landmark,
     Notice,
-    PhaseBand,
     Prediction,
     Registration,
     Typicality,

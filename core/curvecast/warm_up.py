@@ -8,7 +8,7 @@ from curvecast.series.holiday_recognition import CANDIDATES
 
 
 def warm_up() -> None:
-    """Load, or compile and keep on disk, every kernel that a prediction can use."""
+    """Load, or compile and keep on disk, all the machine code that a prediction can use."""
     *history, today = traffic(13, 12)
     starts = [f"2024-01-{day:02}" for day in range(1, 13)]
     model = Forecaster().fit(history, calendar=Calendar(period="day", starts=starts, holidays="US"))

@@ -5,7 +5,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 
-from curvecast._runtime.kernel_cache import KernelCache
+from curvecast._runtime.machine_code import MachineCodeCache
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -21,7 +21,7 @@ def compiled(signature: str, **options: Any) -> Callable[[_Function], _Function]
 
     def compile_function(function: _Function) -> _Function:
         dispatcher = numba.njit(**options)(function)
-        dispatcher._cache = KernelCache(function, (signature, settings))
+        dispatcher._cache = MachineCodeCache(function, (signature, settings))
         dispatcher.compile(signature)
         dispatcher.disable_compile()
         return cast(_Function, dispatcher)

@@ -5,14 +5,19 @@ from typing import TypeAlias
 
 import numpy as np
 
-from curvecast.arrays import Arrays, Floats
-from curvecast.conformal import spread
-from curvecast.conformal.intervals import Residuals, Spread
-from curvecast.conformal.question import Question, Sample, Target
-from curvecast.conformal.ranks import conformal_rank
-from curvecast.data.split import MIN_TUNING_SIZE
+from curvecast.arrays import Floats
+from curvecast.conformal import scales
+from curvecast.conformal.feature_store import Sample
+from curvecast.conformal.intervals import Scales
+from curvecast.conformal.ranks import MIN_TUNING_SIZE, conformal_rank
+from curvecast.conformal.scales import ScaleFit, typical_scale
+from curvecast.conformal.target import Target
+from curvecast.conformal.workspace import Workspace
 from curvecast.smoothers import neighborhood, ridge
-from curvecast.smoothers.similarity import compare_in_batches
+from curvecast.smoothers.covariances import compare_in_batches
+from curvecast.smoothers.neighborhood import NeighborhoodFit
+from curvecast.smoothers.residuals import Residuals
+from curvecast.smoothers.ridge import Blend, RidgeFit
 
 MAX_TUNING_SIZE = 400
 """More training curves than this cost time and memory, and change little."""
@@ -29,86 +34,96 @@ class Scored:
     """All that a band is read from, and the choices that led to it."""
 
     residuals: Residuals
-    spread: Spread
+    scales: Scales
     choices: Choices
 
 
-def score(question: Question, target: Target, level: float) -> Scored:
-    """Fit, or find in the cache, the smoother for bands up to `level`; let in the new curve."""
+@dataclass(frozen=True, eq=False)
+class HoldoutFit:
+    """The smoother that the training part chose, and the scales of its residuals.
+
+    Attributes:
+        typical_scale: (D,), the same for every curve.
+        scales: each curve's own, where there were enough training curves to learn them.
+    """
+
+    smoother: RidgeFit | NeighborhoodFit
+    typical_scale: Floats
+    scales: ScaleFit | None = None
+
+
+def score(work: Workspace, target: Target, level: float) -> Scored:
+    """Fit, or find in the cache, the smoother for bands up to `level`; add the new curve."""
     if target.training_size < MIN_TUNING_SIZE:
-        if question.method.smoother == "neighborhood":
-            return _untuned_neighborhood(question, target)
-        return untuned_ridge(question, target)
+        if work.question.method.smoother == "neighborhood":
+            return _untuned_neighborhood(work, target)
+        return untuned_ridge(work, target)
+    sample, fit = tuned_fit(work, target)
+    smoother, expected = fit.smoother, Scales.shared(fit.typical_scale)
+    if isinstance(smoother, NeighborhoodFit):
+        distances = work.distances.to_new[sample.first :]
+        residuals = neighborhood.residuals(smoother, distances, work.question.kernel)
+        return Scored(residuals, expected, neighborhood_choices(work, smoother.bandwidth))
+    new = work.features.new_covariances(sample)
+    ranked = len(work.question.history) - target.training_size
+    if fit.scales and conformal_rank(level, ranked) + _SPARE_RANKS <= ranked:
+        expected = fit.scales.scales(new)
+    return Scored(smoother.residuals(new), expected, ridge_choices(work, sample, "holdout"))
+
+
+def tuned_fit(work: Workspace, target: Target) -> tuple[Sample, HoldoutFit]:
+    """Return the curves that the smoother is fitted on, and the fit, from the cache if it can."""
     size = min(target.training_size, MAX_TUNING_SIZE)
     sample = Sample(target.training_size - size, size)
-    fitted = question.cached(
-        "fit", (target.key, sample, question.method), lambda: _fit(question, target, sample)
-    )
-    flat = Spread.shared(fitted["size"])
-    if "bandwidth" in fitted:
-        distances = question.new_distances[sample.first :]
-        residuals = neighborhood.residuals(fitted, distances, question.kernel)
-        return Scored(residuals, flat, neighborhood_choices(question, float(fitted["bandwidth"])))
-    likeness = question.likeness(sample)
-    ranked = len(question.history) - target.training_size
-    scaled = "skew" in fitted and conformal_rank(level, ranked) + _SPARE_RANKS <= ranked
-    return Scored(
-        ridge.residuals(fitted, likeness),
-        spread.spread_of(fitted, likeness) if scaled else flat,
-        ridge_choices(question, sample, "holdout"),
-    )
+    parts = (target.key, sample, work.question.smoother_options)
+    return sample, work.fits.get("fit", parts, HoldoutFit, lambda: _fit(work, target, sample))
 
 
-def untuned_ridge(question: Question, target: Target) -> Scored:
+def untuned_ridge(work: Workspace, target: Target) -> Scored:
     """Use fixed defaults. The band is finite whatever the curves are."""
     untrained = Sample(0, 0)
-    known, new = question.raw_features(untrained), question.new_raw_features(untrained)
-    raw = {name: np.concatenate([known[name], new[name]]) for name in known}
+    raw = work.features.raw(untrained).joined(work.features.new_raw(untrained))
     responses = target.responses()
     return Scored(
         ridge.untuned_residuals(raw, responses, target.training_size),
-        training_spread(responses, target),
-        ridge_choices(question, untrained, "none"),
+        training_scales(responses, target),
+        ridge_choices(work, untrained, "none"),
     )
 
 
-def training_spread(responses: Floats, target: Target) -> Spread:
+def training_scales(responses: Floats, target: Target) -> Scales:
     """Expect residuals to vary as the training responses do, or evenly if those are too few."""
     if target.training_size < MIN_TUNING_SIZE:
-        return Spread.shared(np.ones(responses.shape[1]))
+        return Scales.shared(np.ones(responses.shape[1]))
     training = responses[: target.training_size]
-    return Spread.shared(spread.typical_size(training - np.median(training, axis=0), target.points))
+    return Scales.shared(typical_scale(training - np.median(training, axis=0), target.points))
 
 
-def ridge_choices(question: Question, sample: Sample, tuning: str) -> Choices:
+def ridge_choices(work: Workspace, sample: Sample, tuning: str) -> Choices:
     """Describe a ridge smoother as the response does."""
     choices: Choices = {"smoother": "ridge", "tuning": tuning}
-    if holidays := question.holidays(sample):
+    if holidays := work.features.holidays(sample):
         choices["holidays"] = holidays
     return choices
 
 
-def neighborhood_choices(question: Question, bandwidth: float) -> Choices:
+def neighborhood_choices(work: Workspace, bandwidth: float) -> Choices:
     """Describe a neighborhood smoother as the response does."""
     choices: Choices = {
         "smoother": "neighborhood",
-        "tuning": question.method.tuning,
-        "distance": question.metric.distance,
-        "kernel": question.kernel,
+        "tuning": work.question.method.tuning,
+        "distance": work.question.metric.distance,
+        "kernel": work.question.kernel,
         "bandwidth": bandwidth,
     }
-    if question.observation.window.pattern == "fragments":
-        choices["fragment_weights"] = question.metric.fragment_weights
+    if work.question.observation.window.pattern == "fragments":
+        choices["fragment_weights"] = work.question.metric.fragment_weights
     return choices
 
 
-def _untuned_neighborhood(question: Question, target: Target) -> Scored:
-    method, new = question.method, question.new_distances
-    kernel, distances, responses = (
-        question.kernel,
-        question.distances(),
-        target.responses(),
-    )
+def _untuned_neighborhood(work: Workspace, target: Target) -> Scored:
+    method, new = work.question.method, work.distances.to_new
+    kernel, distances, responses = work.question.kernel, work.distances.within(), target.responses()
     # Taken over all the curves alike, the new one among them, this needs no training part.
     everyone = np.block([[distances, new[:, None]], [new, 0.0]])
     bandwidth = neighborhood.default_bandwidth(everyone, kernel)
@@ -117,44 +132,43 @@ def _untuned_neighborhood(question: Question, target: Target) -> Scored:
     fitted = neighborhood.fit(distances, responses, target.training_size, kernel, bandwidth)
     return Scored(
         neighborhood.residuals(fitted, new, kernel),
-        training_spread(responses, target),
-        neighborhood_choices(question, bandwidth) | {"tuning": "none"},
+        training_scales(responses, target),
+        neighborhood_choices(work, bandwidth) | {"tuning": "none"},
     )
 
 
-def _fit(question: Question, target: Target, sample: Sample) -> Arrays:
-    method, training = question.method, sample.training
+def _fit(work: Workspace, target: Target, sample: Sample) -> HoldoutFit:
+    method, training = work.question.method, sample.training
     responses = target.responses()[sample.first :]
-    kernel, ridge_error = question.kernel, np.inf
+    kernel, ridge_error = work.question.kernel, np.inf
     if method.smoother != "neighborhood":
-        ridged, ridge_error = _fit_ridge(question, target, sample, responses)
+        ridged, ridge_error = _fit_ridge(work, target, sample, responses)
         if method.smoother == "ridge":
             return ridged
     # The choice needs only the training part's distances; the others wait until it is made.
-    predictors = question.predictors[sample.first :][training]
+    predictors = work.question.predictors[sample.first :][training]
     within = (
-        question.metric.between(question.observation.window, predictors)
+        work.question.metric.between(work.question.observation.window, predictors)
         if method.smoother == "auto"
-        else question.distances()[sample.first :, sample.first :][training, training]
+        else work.distances.within()[sample.first :, sample.first :][training, training]
     )
     bandwidth, errors = neighborhood.tune(within, responses[training], kernel, method.bandwidths)
     if np.abs(errors).mean() >= ridge_error * (1 - 1e-9):
         return ridged
-    distances = question.distances()[sample.first :, sample.first :]
+    distances = work.distances.within()[sample.first :, sample.first :]
     fitted = neighborhood.fit(distances, responses, sample.training_size, kernel, bandwidth)
-    return {**fitted, "size": spread.typical_size(errors, target.points)}
+    return HoldoutFit(fitted, typical_scale(errors, target.points))
 
 
 def _fit_ridge(
-    question: Question, target: Target, sample: Sample, responses: Floats
-) -> tuple[Arrays, float]:
-    features, size = question.features(sample), sample.training_size
+    work: Workspace, target: Target, sample: Sample, responses: Floats
+) -> tuple[HoldoutFit, float]:
+    features, size = work.features.standardised(sample), sample.training_size
     batches = compare_in_batches(features, 0, size)
-    blend = ridge.Blend.fit(features, batches, responses, target)
+    blend = Blend.fit(features, batches, responses, target.horizons)
     plain, studentised = blend.leave_one_out(size)
-    fitted = {**vars(blend), **ridge.calibrate(blend, size)}
-    if size < spread.MIN_CURVES:
-        fitted["size"] = spread.typical_size(studentised, target.points)
-    else:
-        fitted |= spread.fit_spread(studentised, features, batches, target.points)
-    return fitted, float(np.abs(plain).mean())
+    learned = None
+    if size >= scales.MIN_CURVES:
+        learned = scales.fit_scales(studentised, features, batches, target.points)
+    fit = HoldoutFit(RidgeFit.of(blend, size), typical_scale(studentised, target.points), learned)
+    return fit, float(np.abs(plain).mean())

@@ -1,7 +1,8 @@
 """Exact conformal sets for any smoother that is linear in the responses.
 
 Let m be the response at which the new curve's residual vanishes, and z = y − m. Every calibration
-residual is then a line in z, so the set of plausible z needs no search over trial values.
+residual is then a line in z, so the set of plausible z needs no search over trial values. This
+is the argument of Vovk, Gammerman and Shafer (2005, section 2.3) for ridge regression.
 """
 
 from collections.abc import Sequence
@@ -12,25 +13,11 @@ import numpy as np
 from curvecast._runtime.compiled import compiled
 from curvecast.arrays import MATRIX, VECTOR, Floats
 from curvecast.conformal.ranks import conformal_rank
+from curvecast.smoothers.residuals import Residuals
 
 
 @dataclass(frozen=True, eq=False)
-class Residuals:
-    """Calibration curve i has the residual `base[:, i] + coupling[:, i]·z`, the new curve z itself.
-
-    Attributes:
-        centre: (D,), m.
-        base: (D, n).
-        coupling: (D, n), or (1, n) if it is the same for every response; at most 1 in size.
-    """
-
-    centre: Floats
-    base: Floats
-    coupling: Floats
-
-
-@dataclass(frozen=True, eq=False)
-class Spread:
+class Scales:
     """How large each residual was expected to be, from the training part. Scores divide by it.
 
     Attributes:
@@ -44,7 +31,7 @@ class Spread:
     skew: Floats
 
     @classmethod
-    def shared(cls, scale: Floats) -> "Spread":
+    def shared(cls, scale: Floats) -> "Scales":
         """Expect the same (D,) `scale` of every curve, on both sides."""
         return cls(scale, scale[:, None], np.ones(len(scale)))
 
@@ -62,7 +49,7 @@ class Edges:
         return bool(np.isfinite(self.lower).all() and np.isfinite(self.upper).all())
 
 
-def pointwise(residuals: Residuals, spread: Spread, levels: Sequence[float]) -> Edges:
+def pointwise(residuals: Residuals, scales: Scales, levels: Sequence[float]) -> Edges:
     """Return the full-conformal interval of each response on its own.
 
     The set of z whose score is at most curve i's is an interval round zero, so the conformal set
@@ -70,7 +57,7 @@ def pointwise(residuals: Residuals, spread: Spread, levels: Sequence[float]) -> 
     """
     count = residuals.base.shape[1]
     ranks = np.array([conformal_rank(level, count) - 1 for level in levels])
-    ends = _ends(*_operands(residuals, spread), np.ascontiguousarray(spread.skew))
+    ends = _ends(*_operands(residuals, scales), np.ascontiguousarray(scales.skew))
     first = ranks.min()
     ends.partition(first)
     if len(ranks) > 1:
@@ -79,9 +66,13 @@ def pointwise(residuals: Residuals, spread: Spread, levels: Sequence[float]) -> 
     return Edges(residuals.centre, residuals.centre - below, residuals.centre + above)
 
 
-def simultaneous(residuals: Residuals, spread: Spread, levels: Sequence[float]) -> Edges:
-    """Return m ± ρσ, which holds the whole conformal set of the score maxₜ |r(t)|/σ(t)."""
-    reach = _kth_smallest(_sup_radii(*_operands(residuals, spread)), levels)[:, None] * spread.new
+def simultaneous(residuals: Residuals, scales: Scales, levels: Sequence[float]) -> Edges:
+    """Return m ± ρσ, which holds the whole conformal set of the score maxₜ |r(t)|/σ(t).
+
+    The score is that of Diquigiovanni, Fontana and Vantini (2022). With base b and coupling w, ρ is
+    the k-th smallest maxₜ |bᵢ(t)|/(σᵢ(t) − |wᵢ(t)|·σ(t)).
+    """
+    reach = _kth_smallest(_sup_radii(*_operands(residuals, scales)), levels)[:, None] * scales.new
     return Edges(residuals.centre, residuals.centre - reach, residuals.centre + reach)
 
 
@@ -97,8 +88,8 @@ def _kth_smallest(scores: Floats, levels: Sequence[float]) -> Floats:
     return np.sort(scores)[[conformal_rank(level, len(scores)) - 1 for level in levels]]
 
 
-def _operands(residuals: Residuals, spread: Spread) -> tuple[Floats, Floats, Floats, Floats]:
-    calibration = spread.calibration
+def _operands(residuals: Residuals, scales: Scales) -> tuple[Floats, Floats, Floats, Floats]:
+    calibration = scales.calibration
     if calibration.shape[1] == 1:
         calibration = calibration.repeat(residuals.base.shape[1], axis=1)
     contiguous = np.ascontiguousarray
@@ -106,7 +97,7 @@ def _operands(residuals: Residuals, spread: Spread) -> tuple[Floats, Floats, Flo
         contiguous(residuals.base),
         contiguous(residuals.coupling),
         contiguous(calibration),
-        contiguous(spread.new),
+        contiguous(scales.new),
     )
 
 
@@ -114,7 +105,7 @@ _OPERANDS = f"{MATRIX}, {MATRIX}, {MATRIX}, {VECTOR}"
 
 
 @compiled(f"float64[:, :, ::1]({_OPERANDS}, {VECTOR})")
-def _ends(base: Floats, coupling: Floats, spread: Floats, new: Floats, skew: Floats) -> Floats:
+def _ends(base: Floats, coupling: Floats, scales: Floats, new: Floats, skew: Floats) -> Floats:
     """Return (2, D, n): how far below and above m the new score stays within each curve's."""
     responses, count = base.shape
     ends = np.empty((2, responses, count))
@@ -127,7 +118,7 @@ def _ends(base: Floats, coupling: Floats, spread: Floats, new: Floats, skew: Flo
             own = new[t]
             for i in range(count):
                 b, w = sign * base[t, i] * own, slopes[i] * own
-                same, other = spread[t, i] - w, spread[t, i] + w * across
+                same, other = scales[t, i] - w, scales[t, i] + w * across
                 ends[side, t, i] = max(
                     b / same if same > 0 else np.inf,
                     -b * across / other if other > 0 else np.inf,
@@ -136,7 +127,7 @@ def _ends(base: Floats, coupling: Floats, spread: Floats, new: Floats, skew: Flo
 
 
 @compiled(f"float64[::1]({_OPERANDS})")
-def _sup_radii(base: Floats, coupling: Floats, spread: Floats, new: Floats) -> Floats:
+def _sup_radii(base: Floats, coupling: Floats, scales: Floats, new: Floats) -> Floats:
     """Return (n,): a bound on the new score, given that it is at most each curve's."""
     responses, count = base.shape
     radii = np.zeros(count)
@@ -144,6 +135,6 @@ def _sup_radii(base: Floats, coupling: Floats, spread: Floats, new: Floats) -> F
         slopes = coupling[t if len(coupling) > 1 else 0]
         own = new[t]
         for i in range(count):
-            room = spread[t, i] - abs(slopes[i]) * own
+            room = scales[t, i] - abs(slopes[i]) * own
             radii[i] = max(radii[i], abs(base[t, i]) / room if room > 0 else np.inf)
     return radii

@@ -1,51 +1,73 @@
-"""The paper's own rules: a fixed bandwidth, or the one that gives the shortest interval."""
+"""The rules of Wang, Kurtek and Zhang (2025), "the paper" (arXiv:2502.15000).
+
+The bandwidth is fixed, or it is the one that gives the shortest interval.
+"""
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
-from curvecast.arrays import Arrays
-from curvecast.conformal.holdout import Choices, Scored, neighborhood_choices, training_spread
-from curvecast.conformal.intervals import Edges, Spread
-from curvecast.conformal.question import Question, Target
+from curvecast.arrays import Floats
+from curvecast.conformal.holdout import (
+    Choices,
+    Scored,
+    neighborhood_choices,
+    training_scales,
+)
+from curvecast.conformal.intervals import Edges, Scales
+from curvecast.conformal.target import Target
+from curvecast.conformal.workspace import Workspace
 from curvecast.smoothers import neighborhood
+from curvecast.smoothers.neighborhood import NeighborhoodFit
 
 QUANTILES = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5)
 """The default candidates for the bandwidth, as quantiles of the distances."""
 
 
-def candidates(question: Question, target: Target) -> list[Scored]:
+@dataclass(frozen=True)
+class _Candidates:
+    bandwidths: tuple[float, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class _FixedFit:
+    smoother: NeighborhoodFit
+    typical_scale: Floats
+
+
+def candidates(work: Workspace, target: Target) -> list[Scored]:
     """Score the new curve under each bandwidth, fitting and ranking on the calibration part."""
-    method, part = question.method, slice(target.training_size, None)
-    kernel = question.kernel
+    method, part = work.question.method, slice(target.training_size, None)
+    kernel = work.question.kernel
 
-    def quantiles() -> Arrays:
-        distances = question.distances()[part, part]
-        return {"bandwidths": np.array(neighborhood.distance_quantiles(distances, QUANTILES))}
+    def quantiles() -> _Candidates:
+        distances = work.distances.within()[part, part]
+        return _Candidates(neighborhood.distance_quantiles(distances, QUANTILES))
 
-    def fit(bandwidth: float) -> Arrays:
+    def fit(bandwidth: float) -> _FixedFit:
         responses = target.responses()
         fitted = neighborhood.fit(
-            question.distances()[part, part], responses[part], 0, kernel, bandwidth
+            work.distances.within()[part, part], responses[part], 0, kernel, bandwidth
         )
-        return {**fitted, "size": training_spread(responses, target).new}
+        return _FixedFit(fitted, training_scales(responses, target).new)
 
     bandwidths = (
         [method.bandwidth]
         if method.bandwidth
         else method.bandwidths
-        or question.cached("fit", (part, question.metric), quantiles)["bandwidths"].tolist()
+        or work.fits.get("fit", (part, work.question.metric), _Candidates, quantiles).bandwidths
     )
     scored = []
     for bandwidth in map(float, bandwidths):
-        parts = (target.key, part, question.metric, kernel, bandwidth)
-        fitted = question.cached("fit", parts, partial(fit, bandwidth))
-        residuals = neighborhood.residuals(fitted, question.new_distances[part], kernel)
-        choices = neighborhood_choices(question, bandwidth)
+        parts = (target.key, part, work.question.metric, kernel, bandwidth)
+        fitted = work.fits.get("fit", parts, _FixedFit, partial(fit, bandwidth))
+        residuals = neighborhood.residuals(fitted.smoother, work.distances.to_new[part], kernel)
+        choices = neighborhood_choices(work, bandwidth)
         if method.bandwidth:
             choices["tuning"] = "none"
-        scored.append(Scored(residuals, Spread.shared(fitted["size"]), choices))
+        scored.append(Scored(residuals, Scales.shared(fitted.typical_scale), choices))
     return scored
 
 

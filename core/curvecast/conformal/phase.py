@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from curvecast.arrays import Floats
-from curvecast.conformal.intervals import Edges, Residuals, Spread, euclidean_radius
+from curvecast.conformal.intervals import Edges, Scales, euclidean_radius
+from curvecast.smoothers.residuals import Residuals
 
 
 def root_increments(warps: Floats) -> Floats:
@@ -13,7 +14,7 @@ def root_increments(warps: Floats) -> Floats:
     return np.sqrt(np.maximum(np.diff(warps, axis=1), 0))
 
 
-def fisher_rao_envelope(residuals: Residuals, _: Spread, levels: Sequence[float]) -> Edges:
+def fisher_rao_envelope(residuals: Residuals, _: Scales, levels: Sequence[float]) -> Edges:
     """Return, at the inner knots, the envelope of the warps whose ψ is within ρ of m.
 
     On the unit sphere that ball is a cap of angle θ about m/‖m‖. If g is the warp of that centre,

@@ -1,12 +1,20 @@
-"""Levels, and the ranks that give them."""
+"""Levels, the ranks that give them, and how many curves those take.
+
+Of n + 1 exchangeable scores, the last is at most the k-th smallest of the others with probability
+k/(n + 1) or more, so a level takes k = ⌈level·(n + 1)⌉ (Vovk, Gammerman and Shafer 2005, ch. 2).
+"""
 
 import math
 from collections.abc import Iterable
 from numbers import Real
 
+from curvecast.data.split import MIN_TEMPLATE_SIZE, PRIORITY_SIZE
 from curvecast.errors import InvalidLevel, TooFewCurves
 
 MAX_LEVELS = 20
+
+MIN_TUNING_SIZE = 16
+"""Fewer training curves than this choose worse than fixed defaults do."""
 
 _ROUNDING = 1e-9
 """In floating point 0.55 × 100 is just above 55, and must not round up to 56."""
@@ -53,3 +61,23 @@ def conformal_rank(level: float, calibration_size: int) -> int:
             calibration_size,
         )
     return min(calibration_size, max(1, math.ceil(level * (calibration_size + 1) - _ROUNDING)))
+
+
+def tuning_size(count: int, level: float) -> int:
+    """Return how many of `count` curves tune the forecast: half, or what `level` can spare.
+
+    >>> tuning_size(100, 0.9), tuning_size(130, 0.99), tuning_size(20, 0.9)
+    (50, 31, 0)
+    """
+    size = min(count // 2, count - calibration_needed(level))
+    return size if size >= MIN_TUNING_SIZE else 0
+
+
+def needed_with_template(level: float) -> int:
+    """Return the fewest curves that give amplitude and phase bands at `level`.
+
+    >>> needed_with_template(0.9), needed_with_template(0.95)
+    (11, 37)
+    """
+    needed = calibration_needed(level)
+    return needed + MIN_TEMPLATE_SIZE if needed <= PRIORITY_SIZE else 2 * needed - 1

@@ -6,12 +6,14 @@ from typing import TypeAlias
 
 from curvecast.conformal import holdout, paper
 from curvecast.conformal.holdout import Choices
-from curvecast.conformal.intervals import Edges, Residuals, Spread
-from curvecast.conformal.question import Question, Target
+from curvecast.conformal.intervals import Edges, Scales
+from curvecast.conformal.target import Target
+from curvecast.conformal.workspace import Workspace
 from curvecast.errors import InvalidOption
 from curvecast.options import Guarantee, Method
+from curvecast.smoothers.residuals import Residuals
 
-Shape: TypeAlias = Callable[[Residuals, Spread, Sequence[float]], Edges]
+Shape: TypeAlias = Callable[[Residuals, Scales, Sequence[float]], Edges]
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,16 +33,16 @@ def follows_paper(method: Method) -> bool:
 
 
 def conformal_band(
-    question: Question, target: Target, levels: Sequence[float], shape: Shape, *, joint: bool
+    work: Workspace, target: Target, levels: Sequence[float], shape: Shape, *, joint: bool
 ) -> Outcome:
     """Return a finite band. A `joint` band holds all responses at once, so it is never `local`."""
-    method, size = question.method, len(question.history) - target.training_size
+    method, size = work.question.method, len(work.question.history) - target.training_size
 
     def read(scored: holdout.Scored) -> Edges:
-        return shape(scored.residuals, scored.spread, levels)
+        return shape(scored.residuals, scored.scales, levels)
 
     if follows_paper(method):
-        candidates = paper.candidates(question, target)
+        candidates = paper.candidates(work, target)
         local = method.tuning == "local" and not joint
         edges, choices = paper.shortest(candidates, read, levels, local)
         if edges.finite:
@@ -54,10 +56,10 @@ def conformal_band(
                 "use a larger method.bandwidth, or leave it out."
             )
     else:
-        scored = holdout.score(question, target, max(levels))
+        scored = holdout.score(work, target, max(levels))
         edges = read(scored)
         if edges.finite:
             return Outcome(edges, "finite_sample", size, scored.choices)
     # An unbounded band always covers and its finite stand-in may not, so the proof is lost.
-    scored = holdout.untuned_ridge(question, target)
+    scored = holdout.untuned_ridge(work, target)
     return Outcome(read(scored), "empirical", size, scored.choices, fell_back=True)

@@ -13,7 +13,7 @@ from scipy.signal import lfilter
 
 from curvecast._runtime.compiled import compiled
 from curvecast.arrays import MATRIX, Arrays, Floats, Mask
-from curvecast.conformal.spread import reaches
+from curvecast.conformal.scales import reaches
 from curvecast.options import Coverage
 
 _FORGETTING = 0.03

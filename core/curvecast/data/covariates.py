@@ -15,7 +15,7 @@ from curvecast.errors import InvalidCurves, InvalidInput, InvalidObservation
 Covariates: TypeAlias = Mapping[str, float | str | bool | None]
 
 MAX_COVARIATES = 32
-"""In one prediction; each adds kernels to tune."""
+"""In one prediction; each adds covariances to tune."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,13 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from curvecast.arrays import Floats, Ints
-from curvecast.conformal.ranks import calibration_needed
 
-MIN_TUNING_SIZE = 16
-"""Fewer training curves than this choose worse than fixed defaults do."""
-
-_MIN_TEMPLATE_SIZE = 2
-_PRIORITY_SIZE = 9
+MIN_TEMPLATE_SIZE = 2
+PRIORITY_SIZE = 9
 """A small history first fills the calibration part that a 90% band needs."""
 
 
@@ -47,24 +43,4 @@ def template_size(count: int) -> int:
     >>> template_size(11), template_size(15), template_size(100)
     (2, 6, 50)
     """
-    return min(count, max(_MIN_TEMPLATE_SIZE, min(count // 2, count - _PRIORITY_SIZE)))
-
-
-def tuning_size(count: int, level: float) -> int:
-    """Return how many of `count` curves tune the forecast: half, or what `level` can spare.
-
-    >>> tuning_size(100, 0.9), tuning_size(130, 0.99), tuning_size(20, 0.9)
-    (50, 31, 0)
-    """
-    size = min(count // 2, count - calibration_needed(level))
-    return size if size >= MIN_TUNING_SIZE else 0
-
-
-def needed_with_template(level: float) -> int:
-    """Return the fewest curves that give amplitude and phase bands at `level`.
-
-    >>> needed_with_template(0.9), needed_with_template(0.95)
-    (11, 37)
-    """
-    needed = calibration_needed(level)
-    return needed + _MIN_TEMPLATE_SIZE if needed <= _PRIORITY_SIZE else 2 * needed - 1
+    return min(count, max(MIN_TEMPLATE_SIZE, min(count // 2, count - PRIORITY_SIZE)))

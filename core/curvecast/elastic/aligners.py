@@ -1,10 +1,10 @@
-"""The best warps of many SRSFs to one template, by our kernel or by the reference."""
+"""The best warps of many SRSFs to one template, natively or by the reference, fdasrsf."""
 
 import numpy as np
 
 from curvecast.arrays import Floats
+from curvecast.elastic.dynamic_programming import align_pairs
 from curvecast.elastic.edges import REACH
-from curvecast.elastic.kernel import align_pairs
 from curvecast.elastic.options import Aligner
 from curvecast.elastic.srsf import divide, norms
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from curvecast.arrays import Floats, Ints
-from curvecast.elastic.kernel import align_pairs
+from curvecast.elastic.dynamic_programming import align_pairs
 from curvecast.elastic.resampling import resample, unit_times
 from curvecast.elastic.srsf import divide, norms, snap, srsf_of
 

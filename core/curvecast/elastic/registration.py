@@ -1,20 +1,19 @@
 """Fit a template to training curves, and split curves into amplitude and phase against it.
 
-A template is named arrays, so that it can be cached:
-
-- `values`: the template on the grid.
-- `widths`, `fourier` or `spline`: the smoothing, if there is any.
-- `scale`: the training SRSFs' median norm. Dividing by it frees the penalty from the unit.
-- `srsf`: the Karcher mean of the scaled SRSFs, to which curves are aligned.
+A curve f with SRSF q has the phase γ = argmin ‖μ − (q∘γ)√γ′‖ and the amplitude f∘γ, where μ is the
+Karcher mean of the training SRSFs (Srivastava, Wu, Kurtek, Klassen and Marron 2011,
+arXiv:1103.3817).
 """
+
+from dataclasses import dataclass
 
 import numpy as np
 
-from curvecast.arrays import Arrays, Floats
+from curvecast.arrays import Floats
 from curvecast.elastic.aligners import best_warps
 from curvecast.elastic.auto_smoothing import choose_widths
 from curvecast.elastic.karcher import karcher_mean, spaced_rows
-from curvecast.elastic.options import BASES, AlignmentOptions
+from curvecast.elastic.options import AlignmentOptions
 from curvecast.elastic.resampling import even_points, interpolate, resample, unit_times
 from curvecast.elastic.smoothing import Smoother, basis_smoother, kernel_smoother
 from curvecast.elastic.srsf import divide, norms, snap, srsf_of
@@ -34,8 +33,44 @@ _MAX_DEVIATION = 10.0
 """In the template's values, no curve strays further than this many times the typical curve."""
 
 
-def fit_template(training: Floats, grid: Floats, options: AlignmentOptions) -> Arrays:
-    """Learn all that `register` needs from the (n, T) training curves; `values` is the template."""
+@dataclass(frozen=True)
+class Basis:
+    """Smoothing by `size` functions of a `kind`, `fourier` or `spline`."""
+
+    kind: str
+    size: int
+
+
+@dataclass(frozen=True, eq=False)
+class LocalLinear:
+    """Smoothing by a Gaussian kernel, with a width at each point as a share of the domain."""
+
+    widths: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Reference:
+    """What curves are aligned to, and how they are prepared for it.
+
+    Attributes:
+        scale: the training SRSFs' median norm. Dividing by it frees the penalty from the unit.
+        srsf: the Karcher mean of the scaled SRSFs.
+    """
+
+    smoothing: Basis | LocalLinear | None
+    scale: float
+    srsf: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Template(Reference):
+    """A reference, with the (T,) mean `values` of the training curves once aligned to it."""
+
+    values: Floats
+
+
+def fit_template(training: Floats, grid: Floats, options: AlignmentOptions) -> Template:
+    """Learn all that `register` needs from the (n, T) training curves."""
     training = spaced_rows(training, _MAX_TRAINING)
     times, shapes = unit_times(grid), training - training[:, :1]
     even = resample(shapes, times)
@@ -45,26 +80,26 @@ def fit_template(training: Floats, grid: Floats, options: AlignmentOptions) -> A
     scale = np.median(lengths[lengths > 0]) if lengths.any() else 1.0
     srsfs = snap(divide(srsfs, np.maximum(scale, lengths / _MAX_NORM)))
     mean = karcher_mean(srsfs, options.penalty + _TIE_PENALTY, options.aligner)
-    learned = {**learned, "scale": np.array(scale), "srsf": mean}
+    reference = Reference(learned, float(scale), mean)
     # Integrating the mean SRSF instead would flatten the peaks and drift off the curves' level.
-    aligned = register(training, grid, learned, options).amplitude
-    return {**learned, "values": _winsorised_mean(aligned)}
+    aligned = register(training, grid, reference, options).amplitude
+    return Template(learned, reference.scale, mean, _winsorised_mean(aligned))
 
 
 def register(
-    curves: Floats, grid: Floats, template: Arrays, options: AlignmentOptions
+    curves: Floats, grid: Floats, template: Reference, options: AlignmentOptions
 ) -> Registration:
     """Align (n, T) curves to the template. No bit of a curve's result depends on the others."""
     times = unit_times(grid)
     amplitude, phase = np.empty(curves.shape), np.empty(curves.shape)
-    smoother = _smoother(template, even_points(times))
+    smoother = _smoother(template.smoothing, even_points(times))
     penalty, batch = options.penalty + _TIE_PENALTY, max(1, _BATCH_VALUES // len(times))
     for at in (slice(row, row + batch) for row in range(0, len(curves), batch)):
         # Without its offset a constant curve is 0, which no rounding disturbs.
         starts = curves[at, :1]
         smoothed = smoother(resample(curves[at] - starts, times))
-        srsfs = snap(_srsfs(smoothed) / template["scale"])
-        warps = compose(best_warps(template["srsf"], srsfs, penalty, options.aligner), times)
+        srsfs = snap(_srsfs(smoothed) / template.scale)
+        warps = compose(best_warps(template.srsf, srsfs, penalty, options.aligner), times)
         phase[at] = _in_grid_units(warps, grid, times)
         if smoother.factors:
             amplitude[at] = starts + compose(smoothed, warps)
@@ -73,30 +108,32 @@ def register(
     return Registration(amplitude=amplitude, phase=phase)
 
 
-def describe_smoothing(template: Arrays) -> str:
+def describe_smoothing(template: Reference) -> str:
     """Return `none`, a basis as in `spline:20`, or the kernel's widths: `gaussian:0.005-0.02`."""
-    if "widths" in template:
-        ends = (f"{width:.2g}" for width in (template["widths"].min(), template["widths"].max()))
+    smoothing = template.smoothing
+    if isinstance(smoothing, LocalLinear):
+        ends = (f"{width:.2g}" for width in (smoothing.widths.min(), smoothing.widths.max()))
         return f"gaussian:{'-'.join(dict.fromkeys(ends))}"
-    return next((f"{kind}:{template[kind]}" for kind in BASES if kind in template), "none")
+    return f"{smoothing.kind}:{smoothing.size}" if smoothing else "none"
 
 
-def _choose_smoothing(curves: Floats, times: Floats, points: int, smoothing: str) -> Arrays:
+def _choose_smoothing(
+    curves: Floats, times: Floats, points: int, smoothing: str
+) -> Basis | LocalLinear | None:
     if smoothing == "auto":
         # Points that resampling adds between readings would hide the noise.
         widths = choose_widths(resample(curves, times, min(points, len(times))))
-        spread = compose(widths[None], np.linspace(0, 1, points))[0]
-        return {"widths": spread} if widths.any() else {}
+        at_points = compose(widths[None], np.linspace(0, 1, points))[0]
+        return LocalLinear(at_points) if widths.any() else None
     kind, _, size = smoothing.partition(":")
     # A basis with a function for every point fits any curve exactly.
-    return {kind: np.array(int(size))} if size and int(size) < points else {}
+    return Basis(kind, int(size)) if size and int(size) < points else None
 
 
-def _smoother(template: Arrays, points: int) -> Smoother:
-    for kind in BASES:
-        if kind in template:
-            return basis_smoother(kind, int(template[kind]), points)
-    return kernel_smoother(template["widths"]) if "widths" in template else Smoother()
+def _smoother(smoothing: Basis | LocalLinear | None, points: int) -> Smoother:
+    if isinstance(smoothing, Basis):
+        return basis_smoother(smoothing.kind, smoothing.size, points)
+    return kernel_smoother(smoothing.widths) if smoothing else Smoother()
 
 
 def _srsfs(even: Floats) -> Floats:

@@ -1,4 +1,4 @@
-"""The inner loops of the alignment kernel, written as LLVM vector instructions.
+"""The inner loops of the dynamic programme, written as LLVM vector instructions.
 
 Numba's own vectoriser cannot keep a window of the curve in registers across all the edges. These
 instructions name no processor: LLVM lowers them to AVX-512, AVX2, SSE or NEON. Each lane does the

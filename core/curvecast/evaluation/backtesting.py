@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from curvecast.arrays import Floats, Ints
-from curvecast.data.covariates import MAX_COVARIATES
+from curvecast.data.covariates import MAX_COVARIATES, Covariates
 from curvecast.data.curves import as_floats, interpolate
 from curvecast.data.history import History
 from curvecast.errors import InvalidOption
@@ -16,15 +16,31 @@ from curvecast.evaluation.folds import Fold
 from curvecast.evaluation.scores import BandScores, Scheme
 from curvecast.evaluation.tally import Tally
 from curvecast.options import BandName
-from curvecast.results.prediction import Band, PhaseBand, Registration
-
-if TYPE_CHECKING:
-    from curvecast.forecaster import Forecaster
+from curvecast.results.bands import Band, PhaseBand
+from curvecast.results.prediction import Prediction, Registration
 
 MAX_CUTOFFS = 24
 
 _TEMPLATES = 10
 """A rolling backtest refits the forecast for every curve, but amplitude and phase only so often."""
+
+
+class Predictor(Protocol):
+    """What a backtest tests: something fitted to a history, such as a `Forecaster`."""
+
+    def predict(
+        self,
+        values: ArrayLike,
+        *,
+        bands: Iterable[BandName] | None,
+        group: str | None,
+        covariates: Covariates | None,
+        start: np.datetime64 | None,
+    ) -> Prediction:
+        """Predict the rest of a curve. It also takes a trial's `options`."""
+
+    def register(self, curves: ArrayLike, group: str | None) -> Registration:
+        """Return the true amplitude and phase of complete curves."""
 
 
 def check_cutoffs(cutoffs: ArrayLike | None, grid: Floats) -> list[float]:
@@ -45,7 +61,7 @@ def check_cutoffs(cutoffs: ArrayLike | None, grid: Floats) -> list[float]:
 
 @dataclass(frozen=True, eq=False)
 class Trial:
-    """What is asked about each test curve; `options` go to `Forecaster.predict` as they are."""
+    """What is asked about each test curve; `options` go to `Predictor.predict` as they are."""
 
     history: History
     scheme: Scheme
@@ -58,10 +74,10 @@ class Trial:
 def run_backtest(
     trial: Trial,
     folds: Sequence[Fold],
-    refit: Callable[[History], "Forecaster"],
+    refit: Callable[[History], Predictor],
     progress: Callable[[int, int], None],
 ) -> list[BandScores]:
-    """Predict each fold's test curves with a forecaster that `refit` makes of its known curves."""
+    """Predict each fold's test curves with a predictor that `refit` makes of its known curves."""
     history, rolling = trial.history, trial.scheme == "rolling"
     total, stride = sum(len(fold.tests) for fold in folds), -(-len(folds) // _TEMPLATES)
     aligned = [name for name in trial.bands if name != "forecast"]
@@ -95,7 +111,7 @@ def _targets(
 def _record(
     trial: Trial,
     tallies: dict[tuple[str, float, float], Tally],
-    model: "Forecaster",
+    model: Predictor,
     row: int,
     targets: dict[BandName, tuple[Floats, Floats]],
 ) -> None:

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
 from curvecast.arrays import Floats
-from curvecast.results.prediction import Band, Prediction
+from curvecast.results.bands import Band, GriddedBands
 
 _INK, _FAINT = "#1f2933", "#7b8794"
 _COLOURS = {"forecast": "#2563eb", "amplitude": "#0d9488", "phase": "#c2410c"}
@@ -34,7 +34,7 @@ _CLOCKS = {
 }
 
 
-def draw(prediction: Prediction) -> Figure:
+def draw(prediction: GriddedBands) -> Figure:
     """Draw the bands that `prediction` has, above one another."""
     names = [name for name in _COLOURS if getattr(prediction, name) is not None]
     # A program that uses pyplot expects `plt.show()` to know the figure; others need no back end.
@@ -92,7 +92,7 @@ def _label(axes: Axes, title: str, unit: str | None) -> None:
     axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=9)
 
 
-def _clock(prediction: Prediction) -> _Clock | None:
+def _clock(prediction: GriddedBands) -> _Clock | None:
     if not prediction.timestamps:
         return None
     first, last = (datetime.fromisoformat(prediction.timestamps[k][:10]) for k in (0, -1))
@@ -100,7 +100,7 @@ def _clock(prediction: Prediction) -> _Clock | None:
     return _CLOCKS["day" if days < 2 else "week" if days < 8 else "year"]
 
 
-def _clock_ticks(axes: Axes, prediction: Prediction, clock: _Clock) -> None:
+def _clock_ticks(axes: Axes, prediction: GriddedBands, clock: _Clock) -> None:
     grid, stamps = prediction.grid, prediction.timestamps or ()
 
     def text(tick: float, _: int | None) -> str:

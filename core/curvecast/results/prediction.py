@@ -7,54 +7,15 @@ from typing import TYPE_CHECKING, Any, Literal, TypeVar
 import numpy as np
 
 from curvecast.arrays import Floats
-from curvecast.options import BandName, Coverage, Guarantee, Pattern
+from curvecast.options import BandName
+from curvecast.results.bands import AmplitudeBand, Band, GriddedBands, Interval, PhaseBand
+from curvecast.results.tables import to_frame
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
 _Band = TypeVar("_Band", bound="Band")
-
-
-@dataclass(frozen=True, eq=False)
-class Interval:
-    """The edges of a band at one level, each spanning the band's grid."""
-
-    level: float
-    lower: Floats
-    upper: Floats
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Band:
-    """A point prediction and nested intervals around it, in the order of the levels asked for.
-
-    Attributes:
-        guarantee: `finite_sample` (proved, for exchangeable curves) or `empirical`.
-        calibration_size: the number of curves the new one was ranked among.
-        method: what was used, also where it was chosen automatically.
-    """
-
-    point: Floats
-    intervals: tuple[Interval, ...]
-    coverage: Coverage
-    guarantee: Guarantee
-    calibration_size: int
-    method: Mapping[str, str | int | float]
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class AmplitudeBand(Band):
-    """A band for the new curve once it is aligned to `template`."""
-
-    template: Floats
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class PhaseBand(Band):
-    """A band for the warp: at `point[k]` the curve does what the template does at `grid[k]`."""
-
-    grid: Floats
 
 
 @dataclass(frozen=True)
@@ -97,26 +58,16 @@ class Notice:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Prediction:
+class Prediction(GriddedBands):
     """The bands for one partly observed curve. A band that was not made is None.
 
-    Attributes:
-        observed: the observation on the grid, NaN where there is none.
-        timestamps: the grid in RFC 3339, in a service's answer about a series.
-        unit: of the values, in a service's answer.
+    It has the fields of `GriddedBands` too: `grid`, `observed`, `pattern`, `forecast`, `amplitude`,
+    `phase`, `timestamps` and `unit`.
     """
 
-    grid: Floats
-    observed: Floats
-    pattern: Pattern
-    forecast: Band | None
-    amplitude: AmplitudeBand | None
-    phase: PhaseBand | None
     landmarks: tuple[Landmark, ...]
     typicality: Typicality
     warnings: tuple[Notice, ...]
-    timestamps: tuple[str, ...] | None = None
-    unit: str | None = None
 
     @classmethod
     def from_dict(cls, fields: Mapping[str, Any]) -> "Prediction":
@@ -141,12 +92,11 @@ class Prediction:
         The columns are `time`, `observed`, `point`, and `lower_90`, `upper_90` and so on for each
         level. Amplitude adds `template`. Phase is in grid units, and adds the row's own, `grid`.
         """
-        from curvecast.results.tables import to_frame
-
         return to_frame(self, band)
 
     def plot(self) -> "Figure":
         """Draw the bands, a panel each, and return the matplotlib figure."""
+        # Imported here, since matplotlib is slow to load.
         from curvecast.results.plotting import draw
 
         return draw(self)

@@ -7,13 +7,13 @@ import numpy as np
 from curvecast.arrays import Floats
 from curvecast.errors import InvalidOption
 from curvecast.options import BandName, check_choice
-from curvecast.results.prediction import Band, PhaseBand, Prediction
+from curvecast.results.bands import Band, GriddedBands, PhaseBand
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-def columns_of(prediction: Prediction, name: BandName) -> dict[str, Any]:
+def columns_of(prediction: GriddedBands, name: BandName) -> dict[str, Any]:
     """Return `time`, `observed` and the band's own columns. Time is RFC 3339 where it can be."""
     check_choice("band", name, BandName)
     band, grid = getattr(prediction, name), prediction.grid
@@ -24,7 +24,7 @@ def columns_of(prediction: Prediction, name: BandName) -> dict[str, Any]:
     return {"time": prediction.timestamps or grid, "observed": prediction.observed, **_edges(band)}
 
 
-def to_frame(prediction: Prediction, name: BandName) -> "pd.DataFrame":
+def to_frame(prediction: GriddedBands, name: BandName) -> "pd.DataFrame":
     """Return `columns_of` with real timestamps: in UTC if their offset changes on the way."""
     import pandas as pd
 

@@ -1,1 +1,1 @@
-"""Regressions that predict a curve's responses from what is known of it. Internal."""
+"""Regressions of a curve's responses on what is known of it: Nadaraya–Watson and kernel ridge."""

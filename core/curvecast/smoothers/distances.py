@@ -20,8 +20,8 @@ _MAX_ALIGNED_CELLS = 5e9
 class Metric:
     """A distance, with time scaled so that the whole grid spans [0, 1].
 
-    Over several fragments it is the paper's weighted product, Σⱼ λⱼ d(fᴶʲ, gᴶʲ), except for
-    `euclidean`, which is plain on all the observed values.
+    Over several fragments it is Σⱼ λⱼ d(fᴶʲ, gᴶʲ), as in Wang, Kurtek and Zhang (2025), except
+    for `euclidean`, which is plain on all the observed values.
     """
 
     distance: Distance

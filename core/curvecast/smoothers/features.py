@@ -1,17 +1,15 @@
 """What the ridge smoother knows of a curve: blocks of numbers, each standardised as a whole."""
 
-from collections.abc import Mapping
-from typing import TypeAlias
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
-from curvecast.arrays import Arrays, Dates, Floats
-from curvecast.data.calendar import day_kinds, is_holiday, period_numbers, weekdays
+from curvecast.arrays import Dates, Floats
+from curvecast.data.calendar import Period, day_kinds, is_holiday, period_numbers, weekdays
 from curvecast.data.history import History
 from curvecast.data.observation import Window
-
-Features: TypeAlias = dict[str, Floats]
-"""Blocks of (n, k) numbers. Those whose name starts with `=` are used as they are."""
 
 _FARTHEST = 1e3
 """Standardised features stop here, so that a wild observation cannot ruin the algebra."""
@@ -21,6 +19,119 @@ _RECENT = 0.08
 _NEAREST = 5
 _DAY = np.timedelta64(1, "D")
 _LAGS = {"day": (1, 7), "week": (1,), "year": (1,)}
+
+
+@dataclass(frozen=True, eq=False)
+class DateFeatures:
+    """What the calendar says of n periods.
+
+    Attributes:
+        periods: (n, 1), numbered so that consecutive ones differ by one.
+        holidays: for days (n, 3), whether the day before, the day and the day after are holidays;
+            for weeks (n, 1), how many working days are. Years have none.
+        weekdays: (n, 1), for days only.
+        kinds: (n, 1), for days only: 0 for working days, 1 Saturdays, 2 Sundays and holidays.
+    """
+
+    periods: Floats
+    holidays: Floats | None = None
+    weekdays: Floats | None = None
+    kinds: Floats | None = None
+
+    @classmethod
+    def of(cls, starts: Dates, period: Period, holiday_code: str | None) -> "DateFeatures":
+        """Describe the periods that begin on the (n,) `starts`."""
+        periods = _column(period_numbers(starts, period))
+        if period == "year":
+            return cls(periods)
+        if period == "week":
+            week = is_holiday(starts[:, None] + np.arange(5) * _DAY, holiday_code)
+            return cls(periods, _column(week.sum(axis=1)))
+        around = is_holiday(starts[:, None] + np.arange(-1, 2) * _DAY, holiday_code)
+        kinds = np.where(around[:, 1], 2, day_kinds(starts))
+        return cls(periods, around.astype(np.float64), _column(weekdays(starts)), _column(kinds))
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Features:
+    """The features of n curves. Every block has a row for each curve.
+
+    Attributes:
+        observed: (n, m), the values seen through the window.
+        recent: (n, m), the same, fading with the distance from the unobserved points.
+        latest: (n, 1) each, exponentially weighted sums of them.
+        numbers, labels: (n, 1) each, one for each covariate of that sort.
+        before: (n, T) each, how preceding periods differed from the usual.
+        novelty: (n, 1), how many times farther than usual a curve is from the training part.
+    """
+
+    observed: Floats
+    recent: Floats | None
+    latest: tuple[Floats, ...]
+    numbers: tuple[Floats, ...]
+    before: tuple[Floats, ...]
+    labels: tuple[Floats, ...]
+    dates: DateFeatures | None
+    novelty: Floats
+
+    def __len__(self) -> int:
+        return len(self.observed)
+
+    def __getitem__(self, rows: slice) -> "Features":
+        some: Features = _blockwise(lambda block: block[rows], self)
+        return some
+
+    def joined(self, other: "Features") -> "Features":
+        """Return these curves, followed by the other's."""
+        both: Features = _blockwise(lambda *blocks: np.concatenate(blocks), self, other)
+        return both
+
+    @property
+    def measured(self) -> tuple[Floats, ...]:
+        """The blocks that have a unit, and so need standardising."""
+        recent = () if self.recent is None else (self.recent,)
+        return (self.observed, *recent, *self.latest, *self.numbers, *self.before)
+
+    def standardised(self, standardisers: Iterable["Standardiser"]) -> "Features":
+        """Apply one standardiser to each of the `measured` blocks."""
+        done = (each(block) for each, block in zip(standardisers, self.measured, strict=True))
+        return replace(
+            self,
+            observed=next(done),
+            recent=None if self.recent is None else next(done),
+            latest=tuple(next(done) for _ in self.latest),
+            numbers=tuple(next(done) for _ in self.numbers),
+            before=tuple(next(done) for _ in self.before),
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Standardiser:
+    """x ↦ (x − centre)·factor, which gives a block's rows a mean square length of one."""
+
+    centre: Floats
+    factor: float
+
+    @classmethod
+    def fit(cls, block: Floats) -> "Standardiser":
+        """Learn from the complete rows of an (n, k) block. One that never varies becomes zero."""
+        known = block[~np.isnan(block).any(axis=1)]
+        known = known if len(known) else np.zeros((1, block.shape[1]))
+        centre = known[0] + (known - known[0]).mean(axis=0)
+        largest = np.abs(known - centre).max(initial=0)
+        varies = largest > 1e-13 * np.abs(centre).max(initial=1e-200)
+        length = np.linalg.norm((known - centre) / largest) * largest if varies else np.inf
+        return cls(centre, float(np.sqrt(len(known)) / length))
+
+    def __call__(self, block: Floats) -> Floats:
+        """Standardise an (n, k) block; a missing number becomes the centre."""
+        block = (block - self.centre) * self.factor
+        return np.where(block == block, block, 0).clip(-_FARTHEST, _FARTHEST)
+
+
+def fit_standardisers(raw: Features, rows: slice) -> tuple[Standardiser, ...]:
+    """Learn a standardiser for each measured block, from the curves at `rows`."""
+    return tuple(Standardiser.fit(block[rows]) for block in raw.measured)
 
 
 def describe(
@@ -34,60 +145,35 @@ def describe(
     holidays: str | None,
 ) -> Features:
     """Return the raw features of n curves, from their (n, m) observed values and what is known."""
-    features = {"observed": observed}
+    recent = dates = None
+    latest: tuple[Floats, ...] = ()
+    before: tuple[Floats, ...] = ()
     if len(window.times) and len(window.unobserved):
         age = window.ages - window.ages.min()
-        features["recent"] = observed * np.exp(-age / _RECENT)
+        recent = observed * np.exp(-age / _RECENT)
         summaries = observed @ np.exp(-age[:, None] / _MEMORIES)
-        features |= {f"latest {k}": summaries[:, k : k + 1] for k in range(len(_MEMORIES))}
-    for index, (name, values) in enumerate(covariates.items()):
+        latest = tuple(summaries[:, k : k + 1] for k in range(len(_MEMORIES)))
+    numbers, labels = [], []
+    for name, values in covariates.items():
         if history.covariates[name].labels is None:
-            features[f"number {index}"] = values[:, None]
+            numbers.append(values[:, None])
         else:
-            features[f"=label {index}"] = np.nan_to_num(values, nan=-2)[:, None]
+            labels.append(np.nan_to_num(values, nan=-2)[:, None])
     if history.calendar is not None and starts is not None:
         period = history.calendar.period
-        features["=period"] = period_numbers(starts, period)[:, None].astype(np.float64)
-        if period == "week":
-            week = is_holiday(starts[:, None] + np.arange(5) * _DAY, holidays)
-            features["=holidays"] = week.sum(axis=1, keepdims=True).astype(np.float64)
-        if period == "day":
-            around = is_holiday(starts[:, None] + np.arange(-1, 2) * _DAY, holidays)
-            features["=holidays"] = around.astype(np.float64)
-            features["=weekday"] = weekdays(starts)[:, None].astype(np.float64)
-            # Working days are of one kind, Saturdays of another, Sundays and holidays of a third.
-            kind = np.where(around[:, 1], 2, day_kinds(starts))
-            features["=kind"] = kind[:, None].astype(np.float64)
+        dates = DateFeatures.of(starts, period, holidays)
         if lags:
-            features |= {f"before {lag}": history.preceding(starts, lag) for lag in _LAGS[period]}
-    return features
-
-
-def learn_scales(raw: Features, training: slice) -> Arrays:
-    """Return each block's centre, and the factor that gives it a mean square length of one."""
-    scales = {}
-    for name, block in raw.items():
-        if not name.startswith("="):
-            known = block[training][~np.isnan(block[training]).any(axis=1)]
-            known = known if len(known) else np.zeros((1, block.shape[1]))
-            centre = known[0] + (known - known[0]).mean(axis=0)
-            largest = np.abs(known - centre).max(initial=0)
-            varies = largest > 1e-13 * np.abs(centre).max(initial=1e-200)
-            length = np.linalg.norm((known - centre) / largest) * largest if varies else np.inf
-            scales[f"centre {name}"] = centre
-            scales[f"factor {name}"] = np.array(np.sqrt(len(known)) / length)
-    return scales
-
-
-def standardise(raw: Features, scales: Arrays) -> Features:
-    """Apply `scales`; a missing number becomes the centre."""
-    features = {}
-    for name, block in raw.items():
-        if not name.startswith("="):
-            block = (block - scales[f"centre {name}"]) * scales[f"factor {name}"]
-            block = np.where(block == block, block, 0).clip(-_FARTHEST, _FARTHEST)
-        features[name] = block
-    return features
+            before = tuple(history.preceding(starts, lag) for lag in _LAGS[period])
+    return Features(
+        observed=observed,
+        recent=recent,
+        latest=latest,
+        numbers=tuple(numbers),
+        before=before,
+        labels=tuple(labels),
+        dates=dates,
+        novelty=np.ones((len(observed), 1)),
+    )
 
 
 def squared_distances(left: Floats, right: Floats, products: Floats | None = None) -> Floats:
@@ -105,6 +191,19 @@ def remoteness(squares: Floats) -> Floats:
     return means
 
 
-def rows_of(features: Features, rows: slice) -> Features:
-    """Return the features of some of the curves."""
-    return {name: block[rows] for name, block in features.items()}
+def _column(values: Any) -> Floats:
+    return np.array(values, dtype=np.float64)[:, None]
+
+
+def _blockwise(function: Callable[..., Floats], *parts: Any) -> Any:
+    """Apply `function` to the matching blocks of features that have the same structure."""
+    first = parts[0]
+    if first is None:
+        return None
+    if isinstance(first, np.ndarray):
+        return function(*parts)
+    if isinstance(first, tuple):
+        return tuple(_blockwise(function, *blocks) for blocks in zip(*parts, strict=True))
+    return type(first)(
+        **{name: _blockwise(function, *(getattr(p, name) for p in parts)) for name in vars(first)}
+    )

@@ -1,14 +1,42 @@
-"""The paper's smoother: each curve is predicted by a kernel-weighted mean of the others."""
+"""The Nadaraya–Watson smoother: each curve is predicted by a kernel-weighted mean of the others.
+
+    ŷᵢ = Σⱼ K(dᵢⱼ/h)·yⱼ / Σⱼ K(dᵢⱼ/h), over j ≠ i
+
+with distances d, kernel K and bandwidth h (Nadaraya 1964; Watson 1964). It is the neighborhood
+smoother of Wang, Kurtek and Zhang (2025).
+"""
+
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import expit
 
-from curvecast.arrays import Arrays, Floats
-from curvecast.conformal.intervals import Residuals
+from curvecast.arrays import Floats, Ints
 from curvecast.options import Kernel
+from curvecast.smoothers.residuals import Residuals
 
 _MIN_NEIGHBORS = 3
 """A bandwidth that leaves the typical curve fewer neighbours than this risks unbounded bands."""
+
+
+@dataclass(frozen=True, eq=False)
+class NeighborhoodFit:
+    """All that does not involve the new curve, for n curves of which the last c calibrate.
+
+    Attributes:
+        responses: (D, n), less the (D,) `offset`.
+        fitted: (D, c), each calibration curve as the others predict it.
+        log_sums: (c,), the logarithm of its kernel sum.
+        nearest, ties: (c,), its least distance to another curve, and how many are that near.
+    """
+
+    bandwidth: float
+    offset: Floats
+    responses: Floats
+    fitted: Floats
+    log_sums: Floats
+    nearest: Floats
+    ties: Ints
 
 
 def weights(distances: Floats, kernel: Kernel, bandwidth: float) -> tuple[Floats, Floats]:
@@ -37,7 +65,7 @@ def leave_one_out(distances: Floats, responses: Floats, kernel: Kernel, bandwidt
 
 def fit(
     distances: Floats, responses: Floats, ranked_from: int, kernel: Kernel, bandwidth: float
-) -> Arrays:
+) -> NeighborhoodFit:
     """Prepare all that does not involve the new curve; the curves from `ranked_from` calibrate."""
     # With one curve's values taken off, a response that never varies is reproduced exactly.
     centred = responses - responses[0]
@@ -47,30 +75,30 @@ def fit(
         shares, log_sums = weights(others, kernel, bandwidth)
     else:
         shares, log_sums = np.zeros((1, 1)), np.array([-np.inf])
-    return {
-        "bandwidth": np.array(bandwidth),
-        "offset": responses[0].copy(),
-        "responses": np.ascontiguousarray(centred.T),
-        "fitted": np.ascontiguousarray((shares @ centred).T),
-        "log_sums": log_sums,
-        "nearest": nearest,
-        "ties": (others == nearest[:, None]).sum(axis=1),
-    }
+    return NeighborhoodFit(
+        bandwidth=bandwidth,
+        offset=responses[0].copy(),
+        responses=np.ascontiguousarray(centred.T),
+        fitted=np.ascontiguousarray((shares @ centred).T),
+        log_sums=log_sums,
+        nearest=nearest,
+        ties=(others == nearest[:, None]).sum(axis=1),
+    )
 
 
-def residuals(fitted: Arrays, distances: Floats, kernel: Kernel) -> Residuals:
-    """Let in the new curve, whose (n,) distances to the fitted curves are given."""
-    bandwidth, log_sums = float(fitted["bandwidth"]), fitted["log_sums"]
+def residuals(fit: NeighborhoodFit, distances: Floats, kernel: Kernel) -> Residuals:
+    """Add the new curve, whose (n,) distances to the fitted curves are given."""
+    bandwidth, log_sums = fit.bandwidth, fit.log_sums
     ranked = slice(len(distances) - len(log_sums), None)
-    centre = fitted["responses"] @ weights(distances[None], kernel, bandwidth)[0][0]
+    centre = fit.responses @ weights(distances[None], kernel, bandwidth)[0][0]
     logs = _log_kernel(distances[ranked], kernel, bandwidth)
     lonely = np.maximum(logs, log_sums) == -np.inf
     share = expit(logs - np.where(lonely, 0, log_sums))
     if lonely.any():
-        tied = (distances[ranked] == fitted["nearest"]) / (fitted["ties"] + 1)
-        share = np.where(lonely, (distances[ranked] < fitted["nearest"]) + tied, share)
-    base = fitted["responses"][:, ranked] - (1 - share) * fitted["fitted"] - share * centre[:, None]
-    return Residuals(centre + fitted["offset"], base, -share[None])
+        tied = (distances[ranked] == fit.nearest) / (fit.ties + 1)
+        share = np.where(lonely, (distances[ranked] < fit.nearest) + tied, share)
+    base = fit.responses[:, ranked] - (1 - share) * fit.fitted - share * centre[:, None]
+    return Residuals(centre + fit.offset, base, -share[None])
 
 
 def tune(

@@ -1,4 +1,7 @@
-"""The compiled steps by which a new curve enters a fitted ridge smoother."""
+"""The compiled steps by which a new curve enters a fitted ridge smoother.
+
+They apply the inverse of a partitioned matrix (Rasmussen and Williams 2006, appendix A.3).
+"""
 
 import numpy as np
 
@@ -9,30 +12,33 @@ _PAIR = "UniTuple(float64[:, ::1], 2)"
 
 
 @compiled(f"{_PAIR}({CUBE}, {MATRIX}, int64)", fastmath={"reassoc", "contract"})
-def solve(whiteners: Floats, kernels: Floats, ranked_from: int) -> tuple[Floats, Floats]:
-    """Return (B, n) M·k, and G·k from `ranked_from` on, in one pass over each triangle M."""
-    blends, count = kernels.shape
-    links, pulls = np.empty((blends, count)), np.zeros((blends, count - ranked_from))
+def solve(whiteners: Floats, covariances: Floats, ranked_from: int) -> tuple[Floats, Floats]:
+    """Return the (B, n) whitened covariances M·k, and the weights G·k from `ranked_from` on.
+
+    `whiteners` holds the (B, n, n) triangles M, with G = MᵀM. Each is read once.
+    """
+    blends, count = covariances.shape
+    whitened, weights = np.empty((blends, count)), np.zeros((blends, count - ranked_from))
     for b in range(blends):
-        kernel, pull = kernels[b], pulls[b]
+        covariance, weight = covariances[b], weights[b]
         for i in range(count):
-            row, link = whiteners[b, i], 0.0
+            row, entry = whiteners[b, i], 0.0
             for j in range(i + 1):
-                link += row[j] * kernel[j]
-            links[b, i] = link
+                entry += row[j] * covariance[j]
+            whitened[b, i] = entry
             ranked = row[ranked_from:]
             for j in range(i + 1 - ranked_from):
-                pull[j] += link * ranked[j]
-    return links, pulls
+                weight[j] += entry * ranked[j]
+    return whitened, weights
 
 
 @compiled(f"{_PAIR}({CUBE}, {MATRIX}, {MATRIX}, {VECTOR}, {MATRIX}, {MATRIX}, {MATRIX})")
 def lines(
     duals: Floats,
     precisions: Floats,
-    pulls: Floats,
+    weights: Floats,
     variances: Floats,
-    usual: Floats,
+    usual_variance: Floats,
     shares: Floats,
     shifts: Floats,
 ) -> tuple[Floats, Floats]:
@@ -46,8 +52,8 @@ def lines(
     gains, slopes = np.empty(count), np.empty(count)
     for b in range(blends):
         for i in range(count):
-            slope = -pulls[b, i] / variances[b]
-            gains[i] = np.sqrt(usual[b, 0] / (precisions[b, i] - pulls[b, i] * slope))
+            slope = -weights[b, i] / variances[b]
+            gains[i] = np.sqrt(usual_variance[b, 0] / (precisions[b, i] - weights[b, i] * slope))
             slopes[i] = gains[i] * slope
         for t in range(responses):
             share, shift = shares[b, t], shifts[b, t]

@@ -1,7 +1,11 @@
 """Kernel ridge regression, with studentised leave-one-out residuals as scores.
 
-With G = (K + Λ)⁻¹ the residuals are diag(G)^(−½)·G·Y, and the new curve enters G by a rank-one
-update. The forecast blends one such smoother for near horizons with another for far ones.
+K is the curves' covariance, Λ their noise and G = (K + Λ)⁻¹. Curve i's leave-one-out residual is
+(G·Y)ᵢ/Gᵢᵢ, with variance 1/Gᵢᵢ (Rasmussen and Williams 2006, eq. 5.12), so the studentised
+residuals are diag(G)^(−½)·G·Y. The new curve enters G by a rank-one update. The forecast blends
+one such smoother for near horizons with another for far ones.
+
+Shapes: n curves, c of them calibrating; D responses; B smoothers; J covariances; L noises.
 """
 
 from dataclasses import dataclass
@@ -10,13 +14,24 @@ from functools import partial
 import numpy as np
 
 from curvecast._runtime.parallel import run_together
-from curvecast.arrays import Arrays, Floats
-from curvecast.conformal.intervals import Residuals
-from curvecast.conformal.question import Likeness, Target
+from curvecast.arrays import Floats
 from curvecast.smoothers import rank_one
-from curvecast.smoothers.evidence import JITTER, Search, Weights, weigh, with_noise
-from curvecast.smoothers.features import Features, learn_scales, rows_of, standardise
-from curvecast.smoothers.similarity import Batches, compare, noise_sources, weighted_sums
+from curvecast.smoothers.covariances import (
+    Batches,
+    NewCovariances,
+    compare,
+    noise_sources,
+    weighted_sums,
+)
+from curvecast.smoothers.features import Features, fit_standardisers
+from curvecast.smoothers.marginal_likelihood import (
+    JITTER,
+    Search,
+    Weights,
+    maximise_marginal_likelihood,
+    with_noise,
+)
+from curvecast.smoothers.residuals import Residuals
 from curvecast.smoothers.whitening import whitener
 
 _SEARCH = Search(steps=4, signal=0.5, noise=0.05, robust=True)
@@ -24,20 +39,20 @@ _DEFAULT_NOISE = 0.1
 
 
 @dataclass(frozen=True, eq=False)
-class Admission:
+class Update:
     """The new curve under a blend: its studentised residual is `gain`·(y − `centre`).
 
     Attributes:
         shifts: (B, D), the centre less each smoother's own prediction.
         variances: (B,), of each smoother's prediction error.
-        pulls: (B, c), G·k on the calibration curves.
+        weights: (B, c), G·k: the calibration curves' weights in each smoother's prediction.
     """
 
     centre: Floats
     gain: Floats
     shifts: Floats
     variances: Floats
-    pulls: Floats
+    weights: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,74 +61,88 @@ class Blend:
 
     Attributes:
         shares: (B, D), each smoother's part in each response.
-        kernel_weights, noise_weights: (B, J) and (B, L).
-        whiteners: (B, n, n).
+        covariance_weights, noise_weights: (B, J) and (B, L).
+        whiteners: (B, n, n), the triangles M with G = MᵀM.
         innovations: (B, D, n), the whitened responses less `offset`.
-        excess: (B, n), the noise that was added to outliers among the tuning curves.
-        usual: (B, 1), the variance of a typical tuning curve's residual.
+        outlier_variance: (B, n), the noise that was added to outliers among the tuning curves.
+        usual_variance: (B, 1), the variance of a typical tuning curve's residual.
     """
 
     offset: Floats
     shares: Floats
-    kernel_weights: Floats
+    covariance_weights: Floats
     noise_weights: Floats
     whiteners: Floats
     innovations: Floats
-    excess: Floats
-    usual: Floats
+    outlier_variance: Floats
+    usual_variance: Floats
 
     @classmethod
     def fit(
-        cls, features: Features, batches: Batches, responses: Floats, target: Target
+        cls, features: Features, batches: Batches, responses: Floats, horizons: Floats | None
     ) -> "Blend":
-        """Tune on the curves of `batches`, and fit to all."""
-        tuning, kernels = batches.rows, batches.values
+        """Tune on the curves of `batches`; fit to all (n, D) `responses` at their `horizons`."""
+        tuning, covariances = batches.rows, batches.values
         offset = np.median(responses[tuning], axis=0)
         centred, sources = responses - offset, noise_sources(features)
-        shares = _shares(target, responses.shape[1])
-        tune = partial(weigh, search=_SEARCH)
+        shares = _shares(horizons, responses.shape[1])
+        tune = partial(maximise_marginal_likelihood, search=_SEARCH)
         tuned: list[Weights] = run_together(
             *(
-                partial(tune, kernels, sources[:, tuning], centred[tuning][:, s > 0.4])
+                partial(tune, covariances, sources[:, tuning], centred[tuning][:, s > 0.4])
                 for s in shares
             )
         )
-        kernel_weights = np.array([weights.kernels for weights in tuned])
-        noise_weights = np.array([weights.noises for weights in tuned])
+        covariance_weights = np.array([weights.signal for weights in tuned])
+        noise_weights = np.array([weights.noise for weights in tuned])
         noise = noise_weights @ sources
-        excess = np.zeros(noise.shape)
-        excess[:, tuning] = noise[:, tuning] * [weights.distrust - 1 for weights in tuned]
-        matrices = weighted_sums(features, kernel_weights)
+        outlier_variance = np.zeros(noise.shape)
+        outlier_variance[:, tuning] = noise[:, tuning] * [
+            weights.outlier_factors - 1 for weights in tuned
+        ]
+        matrices = weighted_sums(features, covariance_weights)
 
         def whiten(matrix: Floats, variances: Floats) -> None:
             matrix[:] = whitener(with_noise(matrix + 1, variances))
 
         run_together(
-            *(partial(whiten, *pair) for pair in zip(matrices, noise + excess, strict=True))
+            *(
+                partial(whiten, *pair)
+                for pair in zip(matrices, noise + outlier_variance, strict=True)
+            )
         )
         innovations = centred.T @ matrices.transpose(0, 2, 1)
         precisions = matrices.diagonal(axis1=1, axis2=2)[:, tuning] ** 2
-        usual = np.median(1 / precisions, axis=1, keepdims=True)
+        usual_variance = np.median(1 / precisions, axis=1, keepdims=True)
         return cls(
-            offset, shares, kernel_weights, noise_weights, matrices, innovations, excess, usual
+            offset,
+            shares,
+            covariance_weights,
+            noise_weights,
+            matrices,
+            innovations,
+            outlier_variance,
+            usual_variance,
         )
 
-    @classmethod
-    def load(cls, arrays: Arrays) -> "Blend":
-        return cls(*(arrays[name] for name in cls.__dataclass_fields__))
+    def add_observation(self, new: NewCovariances, ranked: int = 0) -> Update:
+        """Predict the new curve, and find the weights of the last `ranked` curves in that.
 
-    def admit(self, likeness: Likeness, ranked: int = 0) -> Admission:
-        """Predict the new curve, and find its pull on the last `ranked` curves."""
-        kernels = self.kernel_weights @ likeness.with_sample + 1
-        links, pulls = rank_one.solve(self.whiteners, kernels, kernels.shape[1] - ranked)
-        own = self.kernel_weights @ likeness.with_itself + 1
-        noise = self.noise_weights @ likeness.noises + JITTER * own
-        variances = np.maximum(own - np.vecdot(links, links), 0) + noise
-        predictions = (self.innovations @ links[..., None])[..., 0]
+        With its covariances k, each smoother predicts (M·k)ᵀM·Y, with the variance
+        k(new, new) − ‖M·k‖² + noise (Rasmussen and Williams 2006, eqs. 2.25 and 2.26).
+        """
+        covariances = self.covariance_weights @ new.with_sample + 1
+        whitened_covariance, weights = rank_one.solve(
+            self.whiteners, covariances, covariances.shape[1] - ranked
+        )
+        own = self.covariance_weights @ new.with_itself + 1
+        noise = self.noise_weights @ new.noises + JITTER * own
+        variances = np.maximum(own - np.vecdot(whitened_covariance, whitened_covariance), 0) + noise
+        predictions = (self.innovations @ whitened_covariance[..., None])[..., 0]
         gains = self.shares * self.gains(variances[:, None])
         gain = gains.sum(axis=0)
         centre = (gains * predictions).sum(axis=0) / gain
-        return Admission(centre + self.offset, gain, centre - predictions, variances, pulls)
+        return Update(centre + self.offset, gain, centre - predictions, variances, weights)
 
     def leave_one_out(self, count: int) -> tuple[Floats, Floats]:
         """Return plain and studentised (count, D) residuals among the first curves alone."""
@@ -123,40 +152,50 @@ class Blend:
         return self.mix(errors, 1 / precisions, slice(count))
 
     def mix(self, errors: Floats, variances: Floats, rows: slice) -> tuple[Floats, Floats]:
-        """Blend (B, D, k) residuals as they are, and over the (B, k) sizes expected of them."""
-        expected = np.maximum(variances - self.excess[:, rows], 1e-3 * variances)
+        """Blend (B, D, k) residuals e with (B, k) variances, as Σ shares·e and Σ shares·gain·e."""
+        expected = np.maximum(variances - self.outlier_variance[:, rows], 1e-3 * variances)
         gains = self.gains(expected)
         plain = np.einsum("bd,bdk->kd", self.shares, errors)
         return plain, np.einsum("bd,bdk,bk->kd", self.shares, errors, gains)
 
     def gains(self, variances: Floats) -> Floats:
         """Return what studentises (B, k) residuals, such that the smoothers stay comparable."""
-        return np.sqrt(self.usual / variances)
+        return np.sqrt(self.usual_variance / variances)
 
 
-def calibrate(blend: Blend, ranked_from: int) -> Arrays:
-    """Return what the calibration curves' residuals need: their part of G·Y, and of diag(G)."""
-    whiteners = blend.whiteners[:, ranked_from:, ranked_from:]
-    return {
-        "duals": blend.innovations[..., ranked_from:] @ whiteners,
-        "precisions": (whiteners**2).sum(axis=1),
-    }
+@dataclass(frozen=True, eq=False)
+class RidgeFit:
+    """A blend, and what the residuals of its last c curves need.
 
+    Attributes:
+        duals: (B, D, c), their part of G·Y.
+        precisions: (B, c), their part of diag(G).
+    """
 
-def residuals(fitted: Arrays, likeness: Likeness) -> Residuals:
-    """Let in the new curve."""
-    blend = Blend.load(fitted)
-    new = blend.admit(likeness, fitted["precisions"].shape[1])
-    base, coupling = rank_one.lines(
-        fitted["duals"],
-        fitted["precisions"],
-        new.pulls,
-        new.variances,
-        blend.usual,
-        blend.shares / new.gain,
-        new.shifts,
-    )
-    return Residuals(new.centre, base, coupling)
+    blend: Blend
+    duals: Floats
+    precisions: Floats
+
+    @classmethod
+    def of(cls, blend: Blend, ranked_from: int) -> "RidgeFit":
+        """Take the curves from `ranked_from` on as the calibration part."""
+        whiteners = blend.whiteners[:, ranked_from:, ranked_from:]
+        duals = blend.innovations[..., ranked_from:] @ whiteners
+        return cls(blend, duals, (whiteners**2).sum(axis=1))
+
+    def residuals(self, new: NewCovariances) -> Residuals:
+        """Add the new curve, and return every calibration residual as a line in its response."""
+        update = self.blend.add_observation(new, self.precisions.shape[1])
+        base, coupling = rank_one.lines(
+            self.duals,
+            self.precisions,
+            update.weights,
+            update.variances,
+            self.blend.usual_variance,
+            self.blend.shares / update.gain,
+            update.shifts,
+        )
+        return Residuals(update.centre, base, coupling)
 
 
 def untuned_residuals(raw: Features, responses: Floats, ranked_from: int) -> Residuals:
@@ -165,11 +204,10 @@ def untuned_residuals(raw: Features, responses: Floats, ranked_from: int) -> Res
     Nothing is learned from responses, and the features are standardised over all the curves
     alike, the new one among them, so that no training part is needed.
     """
-    features = standardise(raw, learn_scales(raw, slice(None)))
-    features["=novelty"] = np.ones((len(responses) + 1, 1))
-    first = rows_of(features, slice(1))
-    kernels = len(compare(first, first).values)
-    covariance = weighted_sums(features, np.full((1, kernels), 1 / kernels))[0]
+    features = raw.standardised(fit_standardisers(raw, slice(None)))
+    first = features[:1]
+    count = len(compare(first, first).values)
+    covariance = weighted_sums(features, np.full((1, count), 1 / count))[0]
     factor = whitener(with_noise(covariance, np.array(_DEFAULT_NOISE)))
     inverse = factor.T @ factor
     sums = inverse.sum(axis=1)
@@ -181,9 +219,8 @@ def untuned_residuals(raw: Features, responses: Floats, ranked_from: int) -> Res
     return Residuals(centre + responses[0], known[:, :-1] + centre[:, None] * coupling, coupling)
 
 
-def _shares(target: Target, count: int) -> Floats:
+def _shares(horizons: Floats | None, count: int) -> Floats:
     """Pass from the near smoother to the far one, evenly in the logarithm of the horizon."""
-    horizons = target.horizons
     if horizons is None or not horizons.max() > 3 * horizons.min():
         return np.ones((1, count))
     logs = np.log(horizons + 0.02)

@@ -23,11 +23,11 @@ def _fill(factor: Floats, covariance: Floats) -> None:
     if len(covariance) <= _BLOCK:
         root, failed = lapack.dpotrf(covariance, lower=True)
         if failed:
-            raise np.linalg.LinAlgError("The kernel matrix is not positive definite.")
+            raise np.linalg.LinAlgError("The covariance matrix is not positive definite.")
         factor[:] = lapack.dtrtri(root, lower=True)[0]
         return
     top, rest = slice(len(covariance) // 2), slice(len(covariance) // 2, None)
     _fill(factor[top, top], covariance[top, top])
-    link = covariance[rest, top] @ factor[top, top].T
-    _fill(factor[rest, rest], covariance[rest, rest] - link @ link.T)
-    factor[rest, top] = -factor[rest, rest] @ (link @ factor[top, top])
+    whitened = covariance[rest, top] @ factor[top, top].T
+    _fill(factor[rest, rest], covariance[rest, rest] - whitened @ whitened.T)
+    factor[rest, top] = -factor[rest, rest] @ (whitened @ factor[top, top])

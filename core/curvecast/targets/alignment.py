@@ -6,15 +6,16 @@ from functools import cached_property
 import numpy as np
 
 from curvecast._runtime.cache import ArrayCache, cache_key, digest
-from curvecast.arrays import Arrays, Floats
+from curvecast._runtime.fits import cached_fit
+from curvecast.arrays import Floats
 from curvecast.data.history import History
 from curvecast.data.split import template_size
 from curvecast.elastic.options import AlignmentOptions
-from curvecast.elastic.registration import fit_template, register
+from curvecast.elastic.registration import Template, fit_template, register
 from curvecast.errors import TooFewCurves
 from curvecast.options import Bounds
 from curvecast.results.prediction import Registration
-from curvecast.targets.landmarks import find_landmarks
+from curvecast.targets.landmarks import Extrema, find_extrema
 
 
 def clip(values: Floats, bounds: Bounds) -> Floats:
@@ -22,6 +23,12 @@ def clip(values: Floats, bounds: Bounds) -> Floats:
     if bounds.min is not None:
         values = np.maximum(values, bounds.min)
     return values if bounds.max is None else np.minimum(values, bounds.max)
+
+
+@dataclass(frozen=True, eq=False)
+class _TemplateFit:
+    template: Template
+    extrema: Extrema
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,16 +50,13 @@ class Alignment:
         history = self.history
         return cache_key("registration", history.grid, history.curves, self.options, self.bounds)
 
-    def template(self) -> Arrays:
-        """Return the template's `values`, its landmarks, and all that was learned with it."""
-        if len(self.history) == 0:
-            raise TooFewCurves("A template needs at least 1 curve, but the history has none.", 1, 0)
+    def template(self) -> Template:
+        """Return the template of the training part."""
+        return self._fit().template
 
-        def fit() -> Arrays:
-            fitted = fit_template(self._training, self.history.grid, self.options)
-            return {**fitted, **find_landmarks(fitted["values"])}
-
-        return self.cache.get_or_compute(self._template_key, fit)
+    def extrema(self) -> Extrema:
+        """Return the template's prominent peaks and troughs."""
+        return self._fit().extrema
 
     def register(self, curves: Floats) -> Registration:
         """Split complete (n, T) curves into amplitude and phase."""
@@ -61,10 +65,19 @@ class Alignment:
 
     def registered(self) -> Registration:
         """Return the registration of the history itself."""
-        arrays = self.cache.get_or_compute(
-            self.key, lambda: vars(self.register(self.history.curves))
+        return cached_fit(
+            self.cache, self.key, Registration, lambda: self.register(self.history.curves)
         )
-        return Registration(arrays["amplitude"], arrays["phase"])
+
+    def _fit(self) -> _TemplateFit:
+        if len(self.history) == 0:
+            raise TooFewCurves("A template needs at least 1 curve, but the history has none.", 1, 0)
+
+        def fit() -> _TemplateFit:
+            fitted = fit_template(self._training, self.history.grid, self.options)
+            return _TemplateFit(fitted, find_extrema(fitted.values))
+
+        return cached_fit(self.cache, self._template_key, _TemplateFit, fit)
 
     @property
     def _training(self) -> Floats:

@@ -10,22 +10,18 @@ import numpy as np
 from curvecast.arrays import Floats
 from curvecast.conformal import adaptive
 from curvecast.conformal.holdout import Choices
-from curvecast.conformal.intervals import Edges, Residuals, Spread, pointwise, simultaneous
+from curvecast.conformal.intervals import Edges, Scales, pointwise, simultaneous
 from curvecast.conformal.phase import fisher_rao_envelope, root_increments, tighten
-from curvecast.conformal.question import Question, Target
+from curvecast.conformal.ranks import tuning_size
 from curvecast.conformal.rules import Outcome, conformal_band, follows_paper
+from curvecast.conformal.target import Target
+from curvecast.conformal.workspace import Workspace
 from curvecast.data.curves import interpolate, to_unit_interval
-from curvecast.data.split import tuning_size
 from curvecast.elastic.registration import describe_smoothing
 from curvecast.options import BandName, Bounds, Coverage
-from curvecast.results.prediction import (
-    AmplitudeBand,
-    Band,
-    Interval,
-    Notice,
-    PhaseBand,
-    Registration,
-)
+from curvecast.results.bands import AmplitudeBand, Band, Interval, PhaseBand
+from curvecast.results.prediction import Notice, Registration
+from curvecast.smoothers.residuals import Residuals
 from curvecast.targets.alignment import Alignment, clip
 
 
@@ -33,7 +29,7 @@ from curvecast.targets.alignment import Alignment, clip
 class Bands:
     """Makes each band on demand, and adds to `notices` what the caller should know of it."""
 
-    question: Question
+    work: Workspace
     alignment: Alignment
     levels: Sequence[float]
     coverage: Coverage
@@ -41,12 +37,12 @@ class Bands:
 
     def forecast(self, bounds: Bounds, *, adapt: bool) -> Band:
         """Return the band for the values; where one was observed, the band is that value."""
-        observation = self.question.observation
+        observation = self.work.question.observation
         left = observation.window.unobserved
         if len(left):
             outcome = self._forecast(adapt)
         else:
-            outcome = self._certain(np.empty(0), len(self.question.history))
+            outcome = self._certain(np.empty(0), len(self.work.question.history))
         rows = np.tile(observation.on_grid(), (1 + 2 * len(self.levels), 1))
         rows[:, left] = clip(_stack(outcome.edges), bounds)
         if adapt:
@@ -72,12 +68,12 @@ class Bands:
             **self._fields(
                 "amplitude", outcome, rows, self.coverage, smoothing=describe_smoothing(template)
             ),
-            template=clip(template["values"], alignment.bounds).copy(),
+            template=clip(template.values, alignment.bounds).copy(),
         )
 
     def phase(self) -> PhaseBand:
         """Return the band that holds the whole warp at its knots."""
-        alignment, method = self.alignment, self.question.method
+        alignment, method = self.alignment, self.work.question.method
         grid = alignment.history.grid
         knots = np.linspace(grid[0], grid[-1], method.phase_knots) if method.phase_knots else grid
         on_sphere = method.phase_score == "fisher_rao"
@@ -86,9 +82,9 @@ class Bands:
             warps = to_unit_interval(interpolate(alignment.registered().phase, grid, knots), grid)
             return root_increments(warps) if on_sphere else warps[:, 1:-1]
 
-        def shape(residuals: Residuals, spread: Spread, levels: Sequence[float]) -> Edges:
+        def shape(residuals: Residuals, scales: Scales, levels: Sequence[float]) -> Edges:
             envelope = fisher_rao_envelope if on_sphere else simultaneous
-            return tighten(envelope(residuals, spread, levels))
+            return tighten(envelope(residuals, scales, levels))
 
         if self._registration is not None or len(knots) == 2:
             known = grid[None] if self._registration is None else self._registration.phase
@@ -97,7 +93,7 @@ class Bands:
         else:
             key = f"phase {alignment.key} {method.phase_score} {method.phase_knots}"
             target = Target(key, responses, alignment.training_size, len(knots))
-            outcome = conformal_band(self.question, target, self.levels, shape, joint=True)
+            outcome = conformal_band(self.work, target, self.levels, shape, joint=True)
             rows = np.minimum(grid[0] + _stack(outcome.edges) * (grid[-1] - grid[0]), grid[-1])
             rows[:, -1] = grid[-1]
         fields = self._fields(
@@ -111,7 +107,7 @@ class Bands:
         return PhaseBand(**fields, grid=knots.copy())
 
     def _forecast(self, adapt: bool) -> Outcome:
-        question, level = self.question, max(self.levels)
+        question, level = self.work.question, max(self.levels)
         history, window = question.history, question.observation.window
         replayed = adaptive.replay_size(len(history), level) if adapt else 0
         if replayed:
@@ -125,14 +121,14 @@ class Bands:
         )
         if not replayed:
             return self._values(target)
-        in_order = replace(question, history=history)
+        in_order = Workspace.of(replace(question, history=history), self.work.fits.cache)
         edges, choices = adaptive.forecast(in_order, target, self.levels, self.coverage)
         return Outcome(edges, "empirical", replayed, choices)
 
     def _values(self, target: Target) -> Outcome:
         joint = self.coverage == "simultaneous"
         shape = simultaneous if joint else pointwise
-        return conformal_band(self.question, target, self.levels, shape, joint=joint)
+        return conformal_band(self.work, target, self.levels, shape, joint=joint)
 
     @property
     def _ranked(self) -> int:
@@ -141,7 +137,7 @@ class Bands:
     @cached_property
     def _registration(self) -> Registration | None:
         """The new curve's own amplitude and phase, if all of it was observed."""
-        observation = self.question.observation
+        observation = self.work.question.observation
         if observation.window.pattern != "complete":
             return None
         return self.alignment.register(observation.on_grid()[None])

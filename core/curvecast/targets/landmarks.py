@@ -1,34 +1,42 @@
 """The template's prominent peaks and troughs, read off the amplitude and phase bands."""
 
+from dataclasses import dataclass
+
 import numpy as np
 from scipy.signal import find_peaks
 
-from curvecast.arrays import Arrays, Floats
-from curvecast.results.prediction import AmplitudeBand, Estimate, Landmark, PhaseBand
+from curvecast.arrays import Floats, Ints
+from curvecast.results.bands import AmplitudeBand, PhaseBand
+from curvecast.results.prediction import Estimate, Landmark
 
 _PROMINENCE = 0.1
 """Of the template's range."""
 
 
-def find_landmarks(template: Floats) -> Arrays:
-    """Return the grid indices of the template's prominent `peak`s and `trough`s."""
+@dataclass(frozen=True, eq=False)
+class Extrema:
+    """Grid indices."""
+
+    peaks: Ints
+    troughs: Ints
+
+
+def find_extrema(template: Floats) -> Extrema:
+    """Return the prominent peaks and troughs of a (T,) template."""
     span = float(np.ptp(template))
     if span <= 1e-12 * np.abs(template).max():
-        return {"peak": np.arange(0), "trough": np.arange(0)}
+        return Extrema(np.arange(0), np.arange(0))
     # Rounding keeps a flat top flat in any unit.
     shape = ((template - template.min()) / span).round(9)
-    return {
-        kind: find_peaks(sign * shape, prominence=_PROMINENCE)[0]
-        for kind, sign in (("peak", 1), ("trough", -1))
-    }
+    return Extrema(*(find_peaks(sign * shape, prominence=_PROMINENCE)[0] for sign in (1, -1)))
 
 
 def read_landmarks(
-    found: Arrays, grid: Floats, amplitude: AmplitudeBand, phase: PhaseBand
+    found: Extrema, grid: Floats, amplitude: AmplitudeBand, phase: PhaseBand
 ) -> tuple[Landmark, ...]:
     """Return each landmark at each level, in the order of time."""
     landmarks = []
-    for index in sorted([*found["peak"].tolist(), *found["trough"].tolist()]):
+    for index in sorted([*found.peaks.tolist(), *found.troughs.tolist()]):
         time = float(grid[index])
         # Between two knots a warp is known only to lie between its values at them.
         before = int(phase.grid.searchsorted(time, side="right")) - 1
@@ -37,7 +45,7 @@ def read_landmarks(
         for timing, height in zip(phase.intervals, amplitude.intervals, strict=True):
             landmarks.append(
                 Landmark(
-                    kind="peak" if index in found["peak"] else "trough",
+                    kind="peak" if index in found.peaks else "trough",
                     template_time=time,
                     level=timing.level,
                     time=Estimate(point, timing.lower.item(before), timing.upper.item(after)),

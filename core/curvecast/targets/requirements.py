@@ -3,8 +3,7 @@
 from collections.abc import Iterable
 from typing import get_args
 
-from curvecast.conformal.ranks import calibration_needed
-from curvecast.data.split import needed_with_template
+from curvecast.conformal.ranks import calibration_needed, needed_with_template
 from curvecast.errors import InvalidOption, TooFewCurves
 from curvecast.options import BandName, check_choice
 from curvecast.results.prediction import Notice

@@ -5,7 +5,7 @@ import tempfile
 
 import pytest
 
-from curvecast._runtime import kernel_cache
+from curvecast._runtime import machine_code
 
 KERNEL = """
 from curvecast._runtime.compiled import compiled
@@ -34,7 +34,7 @@ def package(tmp_path, monkeypatch):
 
 def start():
     """Import the function as a new process would; return its answer and where it came from."""
-    kernel_cache._sources.cache_clear()
+    machine_code._sources.cache_clear()
     answer = importlib.import_module("sample.kernel").answer
     for name in ("sample", "sample.kernel", "sample.constants"):
         del sys.modules[name]

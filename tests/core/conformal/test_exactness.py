@@ -9,15 +9,17 @@ import pytest
 from curvecast import Bounds, Forecaster, Method
 from curvecast._runtime.cache import MemoryCache
 from curvecast.conformal import holdout
-from curvecast.conformal.intervals import Residuals, Spread, pointwise, simultaneous
-from curvecast.conformal.question import Question, Sample, Target
+from curvecast.conformal.intervals import Scales, pointwise, simultaneous
+from curvecast.conformal.question import Question
+from curvecast.conformal.target import Target
+from curvecast.conformal.workspace import Workspace
 from curvecast.data.history import History
 from curvecast.data.observation import observe
 from curvecast.data.split import shuffle_by_ids
 from curvecast.evaluation.simulated import two_peaks
-from curvecast.smoothers.evidence import JITTER
-from curvecast.smoothers.ridge import Blend
-from curvecast.smoothers.similarity import compare, noise_sources
+from curvecast.smoothers.covariances import compare, noise_sources
+from curvecast.smoothers.marginal_likelihood import JITTER
+from curvecast.smoothers.residuals import Residuals
 
 GRID = np.linspace(0, 1, 21)
 *HISTORY, TODAY = two_peaks(41, 21, seed=3)
@@ -188,7 +190,7 @@ def random_scores(seed, count=30, responses=2):
         random.normal(size=responses),
         random.normal(size=(responses, count)),
         random.uniform(-0.15, 0.15, (responses, count)),
-    ), Spread(
+    ), Scales(
         random.uniform(0.7, 1.4, responses),
         random.uniform(0.7, 1.4, (responses, count)),
         random.uniform(0.5, 2, responses),
@@ -197,15 +199,15 @@ def random_scores(seed, count=30, responses=2):
 
 @pytest.mark.parametrize("seed", range(5))
 def test_scaled_and_skewed_scores_equal_a_literal_search(seed):
-    residuals, spread = random_scores(seed)
-    edges = pointwise(residuals, spread, [0.9, 0.5])
+    residuals, scales = random_scores(seed)
+    edges = pointwise(residuals, scales, [0.9, 0.5])
     for (row, level), t in itertools.product(enumerate([0.9, 0.5]), range(2)):
 
         def scores(trials, t=t):
             z = trials - residuals.centre[t]
             errors = np.vstack([residuals.base[t, :, None] + residuals.coupling[t, :, None] * z, z])
-            scale = np.append(spread.calibration[t], spread.new[t])[:, None]
-            return np.maximum(errors / spread.skew[t], -errors) / scale
+            scale = np.append(scales.calibration[t], scales.new[t])[:, None]
+            return np.maximum(errors / scales.skew[t], -errors) / scale
 
         found = search(scores, level, np.linspace(-15, 15, 30001))
         assert (edges.lower[row, t], edges.upper[row, t]) == pytest.approx(found, abs=0.00101)
@@ -213,12 +215,12 @@ def test_scaled_and_skewed_scores_equal_a_literal_search(seed):
 
 @pytest.mark.parametrize("seed", range(5))
 def test_the_simultaneous_band_holds_every_curve_that_a_search_accepts(seed):
-    residuals, spread = random_scores(seed)
-    reach = simultaneous(residuals, spread, [0.8]).upper[0] - residuals.centre
+    residuals, scales = random_scores(seed)
+    reach = simultaneous(residuals, scales, [0.8]).upper[0] - residuals.centre
     z = np.array(np.meshgrid(*[np.linspace(-6, 6, 201)] * 2)).reshape(2, 1, -1)
     errors = residuals.base[..., None] + residuals.coupling[..., None] * z
-    scores = (np.abs(errors) / spread.calibration[..., None]).max(axis=0)
-    own = (np.abs(z[:, 0]) / spread.new[:, None]).max(axis=0)
+    scores = (np.abs(errors) / scales.calibration[..., None]).max(axis=0)
+    own = (np.abs(z[:, 0]) / scales.new[:, None]).max(axis=0)
     farthest = np.abs(z[:, 0, own <= np.sort(scores, axis=0)[24]]).max(axis=1)
     assert (farthest <= reach).all()
     assert (farthest > 0.85 * reach).all()
@@ -228,27 +230,30 @@ def test_the_blended_ridge_residuals_equal_refitting_without_each_curve():
     """The rank-one update against leave-one-out regressions on the augmented sample."""
     history, cache = History.of(GRID, HISTORY, ids=IDS), MemoryCache()
     observation, method = observe(GRID, TODAY[:9]), Method(smoother="ridge")
-    question, sample = Question(history, observation, {}, None, method, cache), Sample(0, 20)
+    work = Workspace.of(Question(history, observation, {}, None, method), cache)
     responses = history.curves[:, 9:]
     target = Target("forecast", lambda: responses, 20, 21, observation.window.horizons)
-    residuals = holdout.score(question, target, 0.9).residuals
-    blend = Blend.load(question.cached("fit", ("forecast", sample, method), dict))
-    features, new = question.features(sample), question.likeness(sample)
+    residuals = holdout.score(work, target, 0.9).residuals
+    sample, fit = holdout.tuned_fit(work, target)
+    blend = fit.smoother.blend
+    features, new = work.features.standardised(sample), work.features.new_covariances(sample)
     errors = np.zeros((21, 12))
     assert len(blend.shares) == 2
     for b, shares in enumerate(blend.shares):
-        weights = blend.kernel_weights[b]
+        weights = blend.covariance_weights[b]
         across = weights @ new.with_sample
         within = np.tensordot(weights, compare(features, features).values, 1)
         kernel = 1 + np.block([[within, across[:, None]], [across, weights @ new.with_itself]])
         noise = blend.noise_weights[b] @ np.column_stack([noise_sources(features), new.noises])
-        kernel += np.diag(noise + np.append(blend.excess[b], 0) + JITTER * kernel.diagonal())
+        kernel += np.diag(
+            noise + np.append(blend.outlier_variance[b], 0) + JITTER * kernel.diagonal()
+        )
         values = np.vstack([responses, TODAY[9:]]) - blend.offset
         for row, i in enumerate(range(20, 41)):
             others = np.arange(41) != i
             solved = np.linalg.solve(kernel[others][:, others], kernel[i, others])
             variance = kernel[i, i] - solved @ kernel[i, others]
-            gain = shares * math.sqrt(blend.usual[b, 0] / variance)
+            gain = shares * math.sqrt(blend.usual_variance[b, 0] / variance)
             errors[row] += gain * (values[i] - solved @ values[others])
     z = TODAY[9:] - residuals.centre
     ours = (residuals.base + residuals.coupling * z[:, None]) / z[:, None]

@@ -36,7 +36,7 @@ def test_the_penalty_means_the_same_to_both_aligners(points):
 def test_the_reference_aligner_gives_the_same_template():
     curves, grid = two_peaks(4, 20), np.arange(20.0)
     native, reference = (
-        fit_template(curves, grid, AlignmentOptions(penalty=0.1, aligner=aligner))["values"]
+        fit_template(curves, grid, AlignmentOptions(penalty=0.1, aligner=aligner)).values
         for aligner in ("native", "fdasrsf")
     )
     np.testing.assert_allclose(reference, native, atol=0.01)

@@ -48,7 +48,7 @@ def template_of(curves, smoothing="auto"):
 
 
 def peaks_of(template):
-    return find_peaks(template["values"], prominence=PROMINENCE * np.ptp(template["values"]))[0]
+    return find_peaks(template.values, prominence=PROMINENCE * np.ptp(template.values))[0]
 
 
 @pytest.mark.parametrize(
@@ -72,7 +72,7 @@ def test_templates_have_the_real_peaks_and_no_false_ones(real_data, read, span, 
         assert inside.any(axis=0).all(), times
         assert inside.sum(axis=1).max() == 1, times
         assert inside[:2].any(axis=1).all(), times
-        assert template["values"].max() == pytest.approx(half.mean(axis=0).max(), rel=0.12)
+        assert template.values.max() == pytest.approx(half.mean(axis=0).max(), rel=0.12)
 
 
 @pytest.mark.parametrize("read", [pems, jfk])
@@ -87,11 +87,11 @@ def test_growth_curves_are_left_smooth_and_keep_the_pubertal_spurt(real_data):
     assert describe_smoothing(template) == "none"
     spurt = peaks_of(template)[-1]
     assert 11.5 < ages[spurt] < 13.5
-    assert template["values"][spurt] > curves.mean(axis=0)[spurt] + 1
+    assert template.values[spurt] > curves.mean(axis=0)[spurt] + 1
 
 
 def test_heartbeats_keep_their_sharp_first_peak(real_data):
     curves = np.loadtxt(real_data / "ECG200_TRAIN.txt")[:, 1:]
     template = template_of(curves)
     assert peaks_of(template)[0] < 5
-    assert template["values"].max() > 0.9 * curves.mean(axis=0).max()
+    assert template.values.max() > 0.9 * curves.mean(axis=0).max()

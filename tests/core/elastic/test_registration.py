@@ -45,7 +45,7 @@ def test_shape_and_warps_are_recovered(grid):
     times, warps = scaled(grid), (result.phase - grid[0]) / np.ptp(grid)
     assert np.abs(warps + SHIFTS * np.sin(np.pi * warps) - times).mean() < 0.005
     assert np.abs(warps.mean(axis=0) - times).max() < 0.01
-    assert np.abs(template["values"] - shape(times)).mean() < 0.015
+    assert np.abs(template.values - shape(times)).mean() < 0.015
     for curve, phase, amplitude in zip(shifted(grid), result.phase, result.amplitude, strict=True):
         np.testing.assert_allclose(amplitude, np.interp(phase, grid, curve))
 
@@ -76,7 +76,7 @@ def test_results_follow_a_change_of_unit_and_offset(grid, options):
         np.testing.assert_array_equal(changed.phase, result.phase)
         np.testing.assert_allclose((changed.amplitude - offset) / unit, result.amplitude, atol=1e-6)
         np.testing.assert_allclose(
-            (changed_template["values"] - offset) / unit, template["values"], atol=1e-6
+            (changed_template.values - offset) / unit, template.values, atol=1e-6
         )
 
 
@@ -101,7 +101,7 @@ def test_curves_with_nothing_to_align_keep_their_timing(count, points, smoothing
     for curves in (identical, constant):
         template, result = fit_and_register(curves, grid, smoothing=smoothing)
         assert (result.phase == grid).all()
-        np.testing.assert_allclose(template["values"], result.amplitude.mean(axis=0), atol=1e-12)
+        np.testing.assert_allclose(template.values, result.amplitude.mean(axis=0), atol=1e-12)
     np.testing.assert_array_equal(result.amplitude, constant)
 
 
@@ -113,24 +113,24 @@ def test_tiny_and_lopsided_grids_give_valid_warps(grid, unit):
     grid = np.array(grid, dtype=float)
     curves = np.random.default_rng(0).normal(size=(4, len(grid))) * unit
     template, result = fit_and_register(curves, grid)
-    assert np.isfinite([template["values"], *result.amplitude]).all()
+    assert np.isfinite([template.values, *result.amplitude]).all()
     assert (np.diff(result.phase) >= 0).all()
     assert (result.phase[:, [0, -1]] == grid[[0, -1]]).all()
 
 
 def test_a_huge_outlier_barely_moves_the_template():
     curves, grid = two_peaks(60), np.arange(100.0)
-    clean = fit_and_register(curves, grid)[0]["values"]
+    clean = fit_and_register(curves, grid)[0].values
     curves[3, 40], curves[8] = 1e15, curves[8] * -1e9
     template, result = fit_and_register(curves, grid)
-    assert np.abs(template["values"] - clean).mean() < 0.1 * np.ptp(clean)
+    assert np.abs(template.values - clean).mean() < 0.1 * np.ptp(clean)
     assert np.isfinite(result.amplitude).all()
 
 
 def test_the_template_lies_amid_many_aligned_curves():
     template, result = fit_and_register(traffic(600, 48), np.arange(48.0))
-    gap = np.abs(template["values"] - result.amplitude.mean(axis=0))
-    assert gap.max() < 0.02 * np.ptp(template["values"])
+    gap = np.abs(template.values - result.amplitude.mean(axis=0))
+    assert gap.max() < 0.02 * np.ptp(template.values)
     assert np.abs(result.phase.mean(axis=0) - np.arange(48)).max() < 0.5
 
 

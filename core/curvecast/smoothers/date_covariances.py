@@ -1,4 +1,8 @@
-"""Kernels that depend only on how many periods lie between two curves of a series."""
+"""Covariances that depend only on the number Δ of periods between two curves of a series.
+
+A memory τ gives exp(−Δ/τ). A season gives exp(−a·|2 sin(πΔ/year)|ᵖ), which for p = 2 is the
+periodic covariance of Rasmussen and Williams (2006), eq. 4.31.
+"""
 
 from functools import cache
 
@@ -14,8 +18,8 @@ _SEASONS = {"season": (2, 2), "half year": (1, 1), "anniversary": (20, 1)}
 """The rate and power of a decay in the chord between two dates on the circle of the year."""
 
 
-class DateKernels:
-    """The (a, b) kernels between (a, 1) and (b, 1) period numbers, by name."""
+class DateCovariances:
+    """The (a, b) covariances between (a, 1) and (b, 1) period numbers, by name."""
 
     def __init__(self, left: Floats, right: Floats, days_per_period: int) -> None:
         self._gaps = np.abs(left - right.T).astype(np.intp)
@@ -43,5 +47,5 @@ def _evaluate(name: str, days: int, gaps: Floats) -> Floats:
 
 
 def decay(exponents: Floats) -> Floats:
-    """Return exp(−x), capped to keep products of kernels clear of slow subnormal numbers."""
+    """Return exp(−x), capped to keep products of covariances clear of slow subnormal numbers."""
     return np.exp(-np.minimum(exponents, 100))

@@ -26,7 +26,7 @@ from numba.core.serialize import dumps
 _SEAL_BYTES = hashlib.sha256().digest_size
 
 
-class KernelCache(NullCache):  # type: ignore[misc]
+class MachineCodeCache(NullCache):  # type: ignore[misc]
     """Numba's cache interface for one function. An entry is sealed with all it was made from."""
 
     def __init__(self, function: Callable[..., Any], settings: object) -> None:

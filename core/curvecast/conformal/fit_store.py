@@ -1,0 +1,23 @@
+"""The cache keys of what is fitted for a question."""
+
+from collections.abc import Callable
+
+from curvecast._runtime.cache import ArrayCache, cache_key, digest
+from curvecast._runtime.fits import Fit, cached_fit
+from curvecast.conformal.question import Question
+
+
+class FitStore:
+    """Keeps what depends on the history, the window and the covariates' names.
+
+    Nothing in it may depend on the new curve's values, covariates or date.
+    """
+
+    def __init__(self, question: Question, cache: ArrayCache) -> None:
+        self.cache = cache
+        window = question.observation.window
+        self._setting = digest(question.history.digest, window.digest, *question.covariates)
+
+    def get(self, name: str, parts: object, kind: type[Fit], compute: Callable[[], Fit]) -> Fit:
+        """Return the fit called `name`, where `parts` is all else that it depends on."""
+        return cached_fit(self.cache, cache_key(name, self._setting, parts), kind, compute)

@@ -1,0 +1,122 @@
+"""Learning how large residuals will be: at which times, for which curves, and on which side.
+
+Scores are |residual|/σ, as in locally weighted conformal inference (Lei, G'Sell, Rinaldo,
+Tibshirani and Wasserman 2018, section 5.2). Here σᵢ(t) = s(t)·(1 + dᵢ(t))², where s is the typical
+scale, and the difficulty d is predicted from curve i's features by a second ridge regression.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+
+from curvecast.arrays import Floats
+from curvecast.conformal.intervals import Scales
+from curvecast.smoothers.covariances import Batches, NewCovariances, weighted_sums
+from curvecast.smoothers.features import Features
+from curvecast.smoothers.marginal_likelihood import Search, maximise_marginal_likelihood, with_noise
+from curvecast.smoothers.whitening import whitener
+
+MIN_CURVES = 40
+"""With fewer training curves, difficulty and skew are mostly noise."""
+
+_FLOOR = 0.15
+_NEGLIGIBLE = 1e-290
+"""A fraction of a smaller scale could round to zero."""
+_SEARCH = Search(steps=1, signal=0.1, noise=0.9, robust=False)
+"""How difficult a curve will be is mostly unpredictable, so the search starts there."""
+
+
+def typical_scale(residuals: Floats, points: int) -> Floats:
+    """Return the (D,) mean size of (n, D) residuals, smoothed over time and floored above zero."""
+    scale = _over_time(np.abs(residuals).mean(axis=0), points / 80)
+    if scale.max() < _NEGLIGIBLE:
+        return np.ones(len(scale))
+    floored: Floats = np.maximum(scale, _FLOOR * scale.mean())
+    return floored
+
+
+def difficulty_of(scaled: Floats, points: int) -> Floats:
+    """Return how difficult each curve was around each time, as (n, D) deviations from the usual.
+
+    The square root keeps a few very bad curves from deciding the fit.
+    """
+    roots = np.sqrt(_over_time(np.abs(scaled), points / 34))
+    usual = roots.mean(axis=0)
+    deviations: Floats = (roots - usual) / np.maximum(usual, 0.1)
+    return deviations
+
+
+def scale_factor(predicted: Floats) -> Floats:
+    """Turn a predicted difficulty d into the factor (1 + d)² on the scale."""
+    return np.square(np.maximum(1 + predicted, 0)).clip(0.4, 3)
+
+
+def tune_difficulty(
+    features: Features, batches: Batches, difficulty: Floats, first: int
+) -> tuple[Floats, Floats, Floats]:
+    """Learn to predict `difficulty`, which is that of the curves from `first` on.
+
+    Returns the (J,) weights, the covariance matrix of all curves from `first`, and the whitener
+    of those that `difficulty` covers.
+    """
+    tuned = difficulty[batches.rows.start - first : batches.rows.stop - first]
+    covariances = batches.values[: batches.for_difficulty]
+    weights = maximise_marginal_likelihood(covariances, np.ones((1, len(tuned))), tuned, _SEARCH)
+    matrix = weighted_sums(features[first:], weights.signal[None])[0]
+    known = matrix[: len(difficulty), : len(difficulty)].copy()
+    return weights.signal, matrix, whitener(with_noise(known, weights.noise))
+
+
+def reaches(scaled: Floats, points: int) -> tuple[Floats, Floats]:
+    """Return how far (n, D) residuals reach below zero and above it, each as (D,)."""
+    tails = np.quantile(scaled, [0.05, 0.95], axis=0) * [[-1], [1]]
+    below, above = _over_time(np.maximum(tails, 0.1), points / 8)
+    return below, above
+
+
+@dataclass(frozen=True, eq=False)
+class DifficultyFit:
+    """A ridge regression of difficulty: (J,) weights of the covariances, and (k, D) duals G·d."""
+
+    weights: Floats
+    duals: Floats
+
+    def factor(self, new: NewCovariances, learned_from: slice) -> Floats:
+        """Return the new curve's (D,) factor on the scale, given the k curves that were fitted."""
+        covariance = self.weights @ new.with_sample[: new.for_difficulty, learned_from]
+        return scale_factor(covariance @ self.duals)
+
+
+@dataclass(frozen=True, eq=False)
+class ScaleFit:
+    """The (D,) `typical` scale and `skew`, and the (D, c) scales of the calibration curves."""
+
+    typical: Floats
+    skew: Floats
+    calibration: Floats
+    difficulty: DifficultyFit
+
+    def scales(self, new: NewCovariances) -> Scales:
+        """Add the new curve's scale."""
+        factor = self.difficulty.factor(new, slice(len(self.difficulty.duals)))
+        return Scales(self.typical * factor, self.calibration, self.skew)
+
+
+def fit_scales(residuals: Floats, features: Features, batches: Batches, points: int) -> ScaleFit:
+    """Learn from the (n, D) residuals of the training curves, which come first in `features`."""
+    typical = typical_scale(residuals, points)
+    difficulty = difficulty_of(residuals / typical, points)
+    weights, matrix, factor = tune_difficulty(features, batches, difficulty, 0)
+    duals = factor.T @ (factor @ difficulty)
+    held_out = difficulty - duals / (factor**2).sum(axis=0)[:, None]
+    below, above = reaches(residuals / typical / scale_factor(held_out), points)
+    calibration = typical * scale_factor(matrix[len(difficulty) :, : len(difficulty)] @ duals)
+    return ScaleFit(
+        typical, above / below, np.ascontiguousarray(calibration.T), DifficultyFit(weights, duals)
+    )
+
+
+def _over_time(values: Floats, width: float) -> Floats:
+    smoothed: Floats = gaussian_filter1d(values, width, axis=-1, mode="nearest")
+    return smoothed
