@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import BeforeValidator, Field
 
 from curvecast.arrays import Floats
-from curvecast.data.calendar import check_holidays, holidays_of_timezone
+from curvecast.data.calendar import check_holidays
 from curvecast.data.curves import check_grid
 from curvecast.elastic.options import Aligner, AlignmentOptions
 from curvecast.errors import InvalidGrid
@@ -88,7 +88,8 @@ class CollectionSettings(Body):
     )
     holidays: Text | None = Field(
         default=None,
-        description="A country or region (`US`, `DE-BY`), or `none`. Null: the timezone's.",
+        description="A country or region (`US`, `DE-BY`), or `none`. "
+        "Null: recognised from the timezone and the days.",
     )
 
     @property
@@ -98,9 +99,9 @@ class CollectionSettings(Body):
 
     @property
     def holiday_code(self) -> str | None:
-        """The holidays in force."""
+        """The holidays as the library's calendar takes them."""
         if self.holidays is None:
-            return (holidays_of_timezone(self.timezone) if self.timezone else None) or "auto"
+            return "auto"
         return None if self.holidays.lower() == "none" else self.holidays
 
     @cached_property

@@ -41,8 +41,12 @@ def fit_forecaster(
         bounds = Bounds(settings.bounds.min, settings.bounds.max)
     calendar = None
     if settings.period is not None and history.starts is not None:
-        holidays = settings.holiday_code
-        calendar = Calendar(period=settings.period, starts=history.starts, holidays=holidays)
+        calendar = Calendar(
+            period=settings.period,
+            starts=history.starts,
+            holidays=settings.holiday_code,
+            timezone=settings.timezone,
+        )
     curves = history.curves
     ids = [curve.id for curve in curves]
     return curvecast.Forecaster(

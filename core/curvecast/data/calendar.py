@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
-from importlib import resources
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
 from curvecast.arrays import Dates, Floats, Ints, Mask
+from curvecast.data.timezones import check_timezone
 from curvecast.errors import InvalidOption
 from curvecast.options import check_choice
 
@@ -27,7 +27,7 @@ class Calendar:
         period: what one curve spans: `day`, `week` or `year`.
         starts: each curve's first date, as dates or ISO text.
         holidays: a country, or a country and region, such as `US` or `DE-BY`; None for no
-            holidays. `auto` recognises a country by the working days that look like Sundays.
+            holidays. `auto` recognises them by the working days that look like Sundays.
         timezone: an IANA name, which narrows `auto` to the regions that keep it.
     """
 
@@ -43,6 +43,8 @@ class Calendar:
             raise InvalidOption("calendar.starts must give each curve a date of its own.")
         if self.holidays is not None:
             check_holidays(self.holidays)
+        if self.timezone is not None:
+            object.__setattr__(self, "timezone", check_timezone(self.timezone))
         object.__setattr__(self, "starts", starts)
 
 
@@ -93,7 +95,7 @@ def is_holiday(dates: Dates, code: str | None) -> Mask:
     if code is None:
         return np.zeros(dates.shape, dtype=bool)
     years = set((dates.astype("datetime64[Y]").astype(np.int64) + 1970).ravel().tolist())
-    known = frozenset[int]().union(*(_holidays(code, year) for year in years))
+    known = frozenset[int]().union(*(holidays_of_year(code, year) for year in years))
     found = [day in known for day in dates.astype(np.int64).ravel().tolist()]
     return np.array(found, dtype=bool).reshape(dates.shape)
 
@@ -101,33 +103,32 @@ def is_holiday(dates: Dates, code: str | None) -> Mask:
 def check_holidays(code: str) -> None:
     """Refuse a code that is neither `auto` nor a known country or region."""
     if code != "auto":
-        _holidays(code, 2000)
+        holidays_of_year(code, 2000)
 
 
-def holidays_of_timezone(timezone: str) -> str | None:
-    """Return the holiday code of the country that keeps `timezone`, if there is one.
-
-    >>> holidays_of_timezone("Europe/Berlin"), holidays_of_timezone("UTC")
-    ('DE', None)
-    """
+def holiday_regions(country: str) -> tuple[str, ...] | None:
+    """Return the regions of a country that has known holidays, or else None."""
     import holidays
 
-    table = resources.files("tzdata").joinpath("zoneinfo/zone.tab").read_text(encoding="utf-8")
-    for line in table.splitlines():
-        fields = line.split("\t")
-        if fields[2:3] == [timezone] and fields[0] in holidays.list_supported_countries():
-            return fields[0]
-    return None
+    try:
+        return tuple(holidays.country_holidays(country).subdivisions)
+    except NotImplementedError:
+        return None
 
 
 @lru_cache(maxsize=4096)
-def _holidays(code: str, year: int) -> frozenset[int]:
+def holidays_of_year(code: str, year: int) -> frozenset[int]:
+    """Return the public holidays under a code in any letter case, as days since 1970."""
     import holidays
 
     country, _, region = code.upper().partition("-")
     try:
         if not (country.isalpha() and len(country) in (2, 3)):
             raise NotImplementedError
+        if region:
+            whole = holidays.country_holidays(country)
+            names = (*whole.subdivisions_aliases, *whole.subdivisions)
+            region = {name.upper(): name for name in names}.get(region, region)
         table = holidays.country_holidays(country, subdiv=region or None, years=year)
     except NotImplementedError:
         raise InvalidOption(

@@ -1,6 +1,7 @@
 """Timestamped readings, cut into days, weeks or years on the local clock. Internal."""
 
 from curvecast.data.calendar import Period
+from curvecast.data.timezones import check_timezone
 from curvecast.series.gaps import FilledCurves, fill_gaps
 from curvecast.series.inference import infer_period, infer_step, infer_timezone
 from curvecast.series.periods import Periods, cut_periods
@@ -8,7 +9,6 @@ from curvecast.series.readings import Readings
 from curvecast.series.spec import SeriesSpec
 from curvecast.series.stamps import Stamps
 from curvecast.series.steps import format_step, parse_step
-from curvecast.series.zones import check_timezone
 
 __all__ = [
     "FilledCurves",

@@ -5,9 +5,10 @@ from datetime import UTC, datetime, timedelta
 import numpy as np
 
 from curvecast.data.calendar import Period
+from curvecast.data.timezones import zone_names
 from curvecast.series.stamps import Stamps
 from curvecast.series.steps import DAY, HOUR, MINUTE, MONTH, WEEK
-from curvecast.series.zones import MICROS, format_offset, zone_info, zone_names
+from curvecast.series.zones import MICROS, format_offset, zone_info
 
 _USUAL_STEPS = np.array(
     [

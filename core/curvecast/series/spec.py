@@ -9,10 +9,11 @@ from numpy.typing import ArrayLike
 
 from curvecast.arrays import Dates, Floats, Ints, Mask
 from curvecast.data.calendar import Period, following
+from curvecast.data.timezones import check_timezone
 from curvecast.errors import InvalidOption
 from curvecast.series.stamps import Stamps
 from curvecast.series.steps import DAY, HOUR, MONTH, WEEK, format_step
-from curvecast.series.zones import MICROS, ZoneRules, check_timezone
+from curvecast.series.zones import MICROS, ZoneRules
 
 MAX_POINTS = 10_080
 """A week of minutes."""

@@ -1,47 +1,26 @@
 """UTC offsets of a timezone, for whole arrays of times in microseconds since 1970."""
 
-import re
 from bisect import bisect_left
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
-from functools import cache, lru_cache
-from zoneinfo import ZoneInfo, available_timezones
+from functools import lru_cache
+from zoneinfo import ZoneInfo
 
 import numpy as np
 
 from curvecast.arrays import Ints
-from curvecast.errors import InvalidOption
+from curvecast.data.timezones import FIXED_OFFSET
 from curvecast.series.steps import DAY, MINUTE
 
 MICROS = 1_000_000
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
-_FIXED = re.compile(r"([+-])(0[0-9]|1[0-4]):([0-5][0-9])")
 # Offsets are looked up for blocks of time at once, and the blocks are cached.
 _BLOCK = 512 * DAY
 
 
-def check_timezone(name: str) -> str:
-    """Return the usual spelling of an IANA timezone, or of a fixed offset such as "+02:00"."""
-    if _FIXED.fullmatch(name):
-        return name
-    try:
-        return zone_names()[name.strip().lower()]
-    except KeyError:
-        raise InvalidOption(
-            f"timezone {name!r} is unknown; use an IANA name such as Europe/Berlin, "
-            "or a fixed offset such as +02:00"
-        ) from None
-
-
-@cache
-def zone_names() -> dict[str, str]:
-    """Every IANA name, by its lower-case form."""
-    return {name.lower(): name for name in sorted(available_timezones() - {"localtime", "Factory"})}
-
-
 def zone_info(name: str) -> tzinfo:
     """Return the rules of a timezone whose name has been checked."""
-    if fixed := _FIXED.fullmatch(name):
+    if fixed := FIXED_OFFSET.fullmatch(name):
         size = timedelta(hours=int(fixed[2]), minutes=int(fixed[3]))
         return timezone(-size if fixed[1] == "-" else size)
     return ZoneInfo(name)

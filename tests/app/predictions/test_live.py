@@ -156,3 +156,12 @@ def test_a_poller_gets_304_until_something_changes(client):
     client.delete(C)
     create_series(client)
     assert poll().status_code == 200
+
+
+def test_a_series_keeps_the_holidays_of_a_region_of_its_timezone(client):
+    create_series(client, timezone="Europe/London")
+    assert forecast(client)["forecast"]["method"]["holidays"] == "GB-ENG"
+    ok(client.patch(C, json={"timezone": "us/eastern"}))
+    assert forecast(client)["forecast"]["method"]["holidays"] == "US"
+    ok(client.patch(C, json={"holidays": "DE-Augsburg"}))
+    assert forecast(client)["forecast"]["method"]["holidays"] == "DE-Augsburg"
