@@ -7,8 +7,8 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Literal, TypeAlias, TypeVar
 
+from curvecast_server import metrics
 from curvecast_server.errors import Overloaded
-from curvecast_server.monitoring import metrics
 
 _Result = TypeVar("_Result")
 

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING
 from curvecast_server.cache.connection import RedisConnection
 from curvecast_server.cache.layered import LayeredCache
 from curvecast_server.cache.recent import Recent
-from curvecast_server.collections.loading import Loader
+from curvecast_server.contents.loading import Loader
 from curvecast_server.lanes import Lane, LaneName, open_lanes
-from curvecast_server.predictions.turns import FitTurns
 from curvecast_server.settings import Settings
 from curvecast_server.storage import Database, Store
+from curvecast_server.turns import FitTurns
 
 if TYPE_CHECKING:
     from curvecast.forecaster import Forecaster

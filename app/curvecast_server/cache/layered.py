@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 from curvecast._runtime.cache import ArrayCache, MemoryCache
 from curvecast.arrays import Arrays
+from curvecast_server import metrics
 from curvecast_server.cache.connection import RedisConnection
 from curvecast_server.cache.shared import RedisCache
-from curvecast_server.monitoring import metrics
 
 # These are cheap to compute, or large and of use for one period only.
 _LOCAL_KINDS = ("features:", "typicality:", "replay:")

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from curvecast_server.collections.clock import period_named
-from curvecast_server.collections.contents import SeriesContents
 from curvecast_server.collections.editing import edit
 from curvecast_server.collections.ids import generate_id
 from curvecast_server.collections.schemas import CurveQuery, CurvesReport, NewCurve
+from curvecast_server.contents.clock import period_named
+from curvecast_server.contents.loaded import SeriesContents
 from curvecast_server.errors import CurveNotFound
 from curvecast_server.runtime import Runtime
 from curvecast_server.storage import StoredCurve

@@ -12,15 +12,15 @@ from curvecast.errors import InvalidCurves, InvalidGrid, InvalidOption
 from curvecast.series import Readings, SeriesSpec, Stamps, infer_period, infer_step
 from curvecast.series.periods import MAX_SLOTS
 from curvecast.series.stamps import NO_OFFSET
-from curvecast_server.collections.clock import (
+from curvecast_server.collections.ids import is_generated
+from curvecast_server.contents.clock import (
     current_period,
     local_time,
     period_named,
     period_span,
 )
-from curvecast_server.collections.ids import is_generated
-from curvecast_server.collections.loading import load_periods
-from curvecast_server.collections.settings import CollectionSettings
+from curvecast_server.contents.loading import load_periods
+from curvecast_server.contents.settings import CollectionSettings
 from curvecast_server.errors import NotASeries
 from curvecast_server.storage import Changes, Store, StoredCurve, Writer
 

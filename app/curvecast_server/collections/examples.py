@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from curvecast_server.collections.settings import CollectionSettings
+from curvecast_server.contents.settings import CollectionSettings
 
 CURVE = {
     "id": "a",

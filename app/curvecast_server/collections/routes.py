@@ -18,7 +18,7 @@ from curvecast_server.collections.schemas import (
     PageQuery,
     ReadingsReport,
 )
-from curvecast_server.collections.settings import CollectionSettings
+from curvecast_server.contents.settings import CollectionSettings
 from curvecast_server.fields import Text
 from curvecast_server.web.openapi import answers
 from curvecast_server.web.responses import json_response

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from curvecast_server.collections.settings import CollectionSettings
+from curvecast_server.contents.settings import CollectionSettings
 from curvecast_server.fields import Body, Covariates, Name, Number, Text, Timestamp, Values
 
 MAX_CURVES = 100_000

@@ -5,7 +5,6 @@ from dataclasses import asdict
 from typing import Any
 
 from curvecast.series import Readings, Stamps
-from curvecast_server.collections.contents import SeriesContents
 from curvecast_server.collections.curves import to_stored
 from curvecast_server.collections.editing import edit
 from curvecast_server.collections.schemas import (
@@ -16,7 +15,8 @@ from curvecast_server.collections.schemas import (
     NewReadings,
     ReadingsReport,
 )
-from curvecast_server.collections.settings import CollectionSettings
+from curvecast_server.contents.loaded import SeriesContents
+from curvecast_server.contents.settings import CollectionSettings
 from curvecast_server.errors import CollectionExists
 from curvecast_server.runtime import Runtime
 

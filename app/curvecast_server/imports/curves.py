@@ -11,7 +11,7 @@ from curvecast.errors import InvalidGrid
 from curvecast_server.collections.editing import Editor
 from curvecast_server.collections.ids import generate_id
 from curvecast_server.collections.schemas import NewCurve
-from curvecast_server.collections.settings import CollectionSettings
+from curvecast_server.contents.settings import CollectionSettings
 from curvecast_server.imports.outcome import Outcome
 from curvecast_server.imports.reader.contents import CurveContents
 from curvecast_server.imports.schemas import checked

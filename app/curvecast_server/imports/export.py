@@ -8,7 +8,7 @@ from typing import IO, Any
 import numpy as np
 
 from curvecast.series import Readings
-from curvecast_server.collections.settings import CollectionSettings
+from curvecast_server.contents.settings import CollectionSettings
 from curvecast_server.imports.reader.cells.labels import escape
 from curvecast_server.imports.reader.documents import EXPORT_FORMAT, EXPORT_VERSION
 from curvecast_server.imports.reader.names import COVARIATE_PREFIX

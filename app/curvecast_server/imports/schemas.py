@@ -7,7 +7,7 @@ from pydantic import BaseModel, Field, ValidationError
 
 from curvecast.elastic.options import Aligner
 from curvecast.series import Period
-from curvecast_server.collections.settings import CollectionSettings
+from curvecast_server.contents.settings import CollectionSettings
 from curvecast_server.errors import InvalidRequest
 from curvecast_server.fields import Body, Text
 from curvecast_server.imports.reader.options import DecimalMark, Layout, ReadOptions

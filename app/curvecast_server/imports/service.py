@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import asdict
 
 from curvecast_server.collections.editing import Editor, edit
-from curvecast_server.collections.settings import CollectionSettings
+from curvecast_server.contents.settings import CollectionSettings
 from curvecast_server.imports.curves import import_curves
 from curvecast_server.imports.outcome import Outcome
 from curvecast_server.imports.reader.contents import SeriesContents

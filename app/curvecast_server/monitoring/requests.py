@@ -9,7 +9,7 @@ from http import HTTPMethod
 
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from curvecast_server.monitoring import metrics
+from curvecast_server import metrics
 from curvecast_server.monitoring.logs import request_id
 from curvecast_server.web.problems import problem
 

@@ -6,7 +6,7 @@ from typing import Any, get_args
 from fastapi import Response
 
 from curvecast_server.errors import StorageUnavailable
-from curvecast_server.monitoring.metrics import render
+from curvecast_server.metrics import render
 from curvecast_server.storage.jobs import JobKind, JobTable
 from curvecast_server.web.routing import Service, make_router
 

@@ -7,9 +7,9 @@ import numpy as np
 import curvecast
 from curvecast import Bounds, Calendar
 from curvecast._runtime.cache import ArrayCache
-from curvecast_server.collections.contents import Contents, History
 from curvecast_server.collections.ids import is_generated
-from curvecast_server.collections.settings import CollectionSettings
+from curvecast_server.contents.loaded import Contents, History
+from curvecast_server.contents.settings import CollectionSettings
 from curvecast_server.runtime import Runtime
 
 if TYPE_CHECKING:

@@ -9,8 +9,8 @@ import numpy as np
 from curvecast.arrays import Floats
 from curvecast.errors import InvalidObservation
 from curvecast.series import Stamps, cut_periods
-from curvecast_server.collections.clock import period_span
-from curvecast_server.collections.contents import Contents, SeriesContents
+from curvecast_server.contents.clock import period_span
+from curvecast_server.contents.loaded import Contents, SeriesContents
 from curvecast_server.predictions.schemas import Observation
 from curvecast_server.storage import Store
 

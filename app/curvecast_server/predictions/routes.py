@@ -7,9 +7,8 @@ from typing import Annotated
 from fastapi import Body, Header, Query, Response
 
 from curvecast._runtime.cache import cache_key
-from curvecast_server import __version__
-from curvecast_server.collections.contents import Contents
-from curvecast_server.monitoring import metrics
+from curvecast_server import __version__, metrics
+from curvecast_server.contents.loaded import Contents
 from curvecast_server.predictions import examples, service
 from curvecast_server.predictions.responses import Prediction, Registrations, Row, Template
 from curvecast_server.predictions.schemas import (

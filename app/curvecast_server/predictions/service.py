@@ -10,7 +10,7 @@ import numpy as np
 
 from curvecast import Method, Prediction, TooFewCurves
 from curvecast.series import SeriesSpec
-from curvecast_server.collections.contents import Contents, SeriesContents
+from curvecast_server.contents.loaded import Contents, SeriesContents
 from curvecast_server.errors import InvalidRequest, NotASeries
 from curvecast_server.predictions.forecasters import forecaster_for
 from curvecast_server.predictions.observations import Seen, seen_in_request, seen_in_storage

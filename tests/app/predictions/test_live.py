@@ -4,7 +4,7 @@ import io
 import numpy as np
 import pytest
 
-from curvecast_server.collections import loading
+from curvecast_server.contents import loading
 from tests.app.calls import (
     C,
     bands_of,

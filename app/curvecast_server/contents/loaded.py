@@ -9,8 +9,8 @@ import numpy as np
 
 from curvecast.arrays import Dates, Floats
 from curvecast.series import Periods, Readings, SeriesSpec, Stamps, cut_periods, fill_gaps
-from curvecast_server.collections.clock import current_period
-from curvecast_server.collections.settings import CollectionSettings
+from curvecast_server.contents.clock import current_period
+from curvecast_server.contents.settings import CollectionSettings
 from curvecast_server.storage import Revision, StoredCurve
 
 _BYTES_PER_CURVE = 500

@@ -11,17 +11,17 @@ import numpy as np
 from curvecast.errors import InvalidInput
 from curvecast.series import Periods, SeriesSpec, cut_periods, fill_gaps
 from curvecast.series.periods import MAX_SLOTS
+from curvecast_server import metrics
 from curvecast_server.cache.recent import Recent
-from curvecast_server.collections.clock import local_time
-from curvecast_server.collections.contents import (
+from curvecast_server.contents.clock import local_time
+from curvecast_server.contents.loaded import (
     Contents,
     CurveContents,
     History,
     Past,
     SeriesContents,
 )
-from curvecast_server.collections.settings import CollectionSettings
-from curvecast_server.monitoring import metrics
+from curvecast_server.contents.settings import CollectionSettings
 from curvecast_server.storage import Revision, Snapshot, Store, StoredCurve
 from curvecast_server.storage.records import EARLIEST, LATEST
 

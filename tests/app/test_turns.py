@@ -1,8 +1,8 @@
 import threading
 
-from curvecast_server.predictions.turns import FitTurns
+from curvecast_server.turns import FitTurns
 
-TURN_SECONDS = "curvecast_server.predictions.turns._TURN_SECONDS"
+TURN_SECONDS = "curvecast_server.turns._TURN_SECONDS"
 
 
 def test_only_a_new_fit_of_a_large_history_waits_for_another():
