@@ -14,13 +14,13 @@ from pydantic import (
     WithJsonSchema,
 )
 
+from curvecast.data.covariates import MAX_COVARIATES
 from curvecast.data.curves import MAX_MAGNITUDE
 from curvecast.series.spec import MAX_POINTS
 from curvecast.series.stamps import FIRST_YEAR, LAST_YEAR
 
 NAME_PATTERN = r"^[A-Za-z0-9_][A-Za-z0-9_.:-]{0,99}$"
 MAX_TEXT = 200
-MAX_COVARIATES = 50
 
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f\ud800-\udfff]")
 _LOST_PLUS = re.compile(r"(?<=\d:\d\d)([\d.:]*) (?=\d\d:?\d\d$)")

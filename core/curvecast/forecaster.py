@@ -16,7 +16,7 @@ from curvecast.conformal.ranks import check_levels
 from curvecast.conformal.rules import follows_paper
 from curvecast.conformal.typicality import typicality
 from curvecast.conformal.workspace import Workspace
-from curvecast.data.calendar import Calendar, as_dates, following
+from curvecast.data.calendar import Calendar, as_dates, following, period_numbers
 from curvecast.data.covariates import Covariates, encode
 from curvecast.data.curves import check_curves, check_grid
 from curvecast.data.history import History
@@ -31,10 +31,12 @@ from curvecast.results.prediction import Notice, Prediction, Registration, Typic
 from curvecast.targets.alignment import Alignment, clip
 from curvecast.targets.bands import Bands
 from curvecast.targets.landmarks import read_landmarks
+from curvecast.targets.notices import input_notices
 from curvecast.targets.requirements import curves_needed, possible_bands
 
 _DEFAULT_METHOD = Method()
 _BACKTEST_CACHE_BYTES = 128 << 20
+_NARROWED_HISTORIES = 4
 
 
 class Forecaster:
@@ -78,6 +80,7 @@ class Forecaster:
         self._bounds: Bounds | Literal["auto"] = bounds
         self._cache: ArrayCache = MemoryCache() if cache is None else cache
         self._alignments: dict[str | None, Alignment] = {}
+        self._narrowed: dict[bytes, Forecaster] = {}
 
     def fit(
         self,
@@ -130,13 +133,15 @@ class Forecaster:
 
         Args:
             values: from the grid's start, or at `times`. NaN, None and the tail are unobserved.
-            times: in grid units, on or off the grid.
+            times: in grid units, on the grid or off it. Times off it cost the guarantee.
             levels: the probabilities with which the bands are to cover.
             bands: by default all that the history is large enough for.
             coverage: of the forecast and amplitude; the phase band is always simultaneous.
             group: learn from this group alone, with its own template and guarantee.
-            covariates: the new curve's. Only the names given here are used.
+            covariates: the new curve's. Only the names given here are used; one that the history
+                cannot teach anything about is left out, with a warning.
             start: in a series, the new period's first date; by default it follows the history.
+                No band learns from that period itself, and if `adaptive`, none from later ones.
             adaptive: correct the forecast for drift. On for a series, unless `method` asks for
                 the paper's samples. Without a calendar, the curves' order is taken as time.
             method: the smoother and its options.
@@ -144,26 +149,28 @@ class Forecaster:
         Raises:
             TooFewCurves: if a band that was named, or every band, has no finite valid form.
         """
-        alignment = self._alignment(group)
-        history, method = alignment.history, method or _DEFAULT_METHOD
+        offered, method = self._alignment(group).history, method or _DEFAULT_METHOD
         if not isinstance(method, Method):
             raise InvalidOption("method must be a curvecast.Method, such as Method(bandwidth=0.1).")
         check_choice("coverage", coverage, Coverage)
         levels = check_levels(levels)
-        observation = observe(history.grid, values, times)
+        observation, first_date = observe(offered.grid, values, times), self._start(start)
+        if adaptive is None:
+            adaptive = offered.calendar is not None and not follows_paper(method)
+        model, holder = self._known_for(first_date, earlier_only=adaptive), _holder(group)
+        if model is not self and first_date is not None:
+            holder += f" {'before' if adaptive else 'without'} {first_date[0]}"
         notices: list[Notice] = []
-        wanted = possible_bands(bands, max(levels), len(history), group, notices)
+        wanted = possible_bands(bands, max(levels), model._count(group), holder, notices)
+        alignment = model._alignment(group)
+        history = alignment.history
         known = encode(covariates, history.covariates)
-        if known and method.smoother == "neighborhood":
-            message = "The neighborhood smoother does not use covariates; ridge and auto do."
-            notices.append(Notice("covariates_unused", message))
-        question = Question(history, observation, known, self._start(start), method)
+        notices += input_notices(observation.window, known, method)
+        question = Question(history, observation, known.values, first_date, method)
         work = Workspace.of(question, self._cache)
         maker = Bands(work, alignment, levels, coverage, notices)
         forecast = amplitude = phase = None
         if "forecast" in wanted:
-            if adaptive is None:
-                adaptive = history.calendar is not None and not follows_paper(method)
             unbounded = self._bounds == "auto" and (observation.values < 0).any()
             forecast = maker.forecast(Bounds() if unbounded else alignment.bounds, adapt=adaptive)
         if "amplitude" in wanted:
@@ -238,7 +245,7 @@ class Forecaster:
             raise InvalidOption("adaptive needs time order; use the rolling scheme, or drop it.")
         levels = check_levels(levels)
         notices: list[Notice] = []
-        wanted = possible_bands(bands, max(levels), count, group, notices, held_out=1)
+        wanted = possible_bands(bands, max(levels), count, _holder(group), notices, held_out=1)
         options: dict[str, Any] = {"levels": levels, "coverage": coverage, "method": method}
         options["adaptive"] = adaptive if scheme == "rolling" else False
         trial = Trial(history, scheme, check_cutoffs(cutoffs, history.grid), wanted, group, options)
@@ -259,7 +266,29 @@ class Forecaster:
         if not isinstance(bounds, Bounds):
             bounds = Bounds() if (history.curves < 0).any() else Bounds(min=0.0)
         self._alignments = {None: Alignment(history, self._options, bounds, self._cache)}
+        self._narrowed = {}
         return self
+
+    def _known_for(self, start: Dates | None, *, earlier_only: bool) -> "Forecaster":
+        """Return a forecaster of the periods that a prediction of the one at `start` may know."""
+        history = self._alignment(None).history
+        if start is None or history.calendar is None:
+            return self
+        period = period_numbers(start, history.calendar.period)
+        known = history.arrival < period if earlier_only else history.arrival != period
+        if known.all():
+            return self
+        # The dictionary is replaced and never changed, since threads may share a forecaster.
+        key, kept = known.tobytes(), self._narrowed
+        if key not in kept:
+            others = list(kept.items())[1 - _NARROWED_HISTORIES :]
+            narrowed = copy(self)._take(history.take(np.flatnonzero(known)))
+            self._narrowed = kept = dict([*others, (key, narrowed)])
+        return kept[key]
+
+    def _count(self, group: str | None) -> int:
+        history = self._alignment(None).history
+        return len(history) if group is None else history.groups.count(str(group))
 
     def _alignment(self, group: str | None) -> Alignment:
         alignments = self._alignments
@@ -278,5 +307,11 @@ class Forecaster:
                 raise InvalidOption("start needs a series; pass a calendar to fit.")
             return None
         if start is None:
+            if not len(calendar.starts):
+                return None
             start = following(calendar.starts.max(), calendar.period)
         return as_dates([start], "start")
+
+
+def _holder(group: str | None) -> str:
+    return "the history" if group is None else f"group {group!r}"

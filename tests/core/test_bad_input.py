@@ -55,8 +55,6 @@ def test_a_bad_history_is_refused_by_name(arguments, expected):
         ({"bands": []}, "at least one"),
         ({"coverage": "all"}, "coverage is 'all'"),
         ({"group": "girls"}, "group is 'girls', but the history's groups are: none"),
-        ({"covariates": {"dosis": 1}}, "names 'dosis', which no curve of the history has"),
-        ({"covariates": {"dose": "high"}}, "the history has numbers for it"),
         ({"start": "2024-01-01"}, "start needs a series"),
         ({"method": {"bandwidth": 1}}, "must be a curvecast.Method"),
     ],

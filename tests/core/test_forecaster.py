@@ -70,7 +70,9 @@ def test_bands_of_several_levels_nest(model, method, pattern, coverage):
     for band in bands_of(prediction).values():
         assert [interval.level for interval in band.intervals] == levels
         tuned_on_calibration = method.tuning != "holdout" and pattern != "complete"
-        assert band.guarantee == ("empirical" if tuned_on_calibration else "finite_sample")
+        assert band.guarantee == (
+            "empirical" if tuned_on_calibration or pattern == "sparse" else "finite_sample"
+        )
 
 
 @pytest.mark.parametrize("named", [True, False])

@@ -38,6 +38,11 @@ def conformal_band(
     """Return a finite band. A `joint` band holds all responses at once, so it is never `local`."""
     method, size = work.question.method, len(work.question.history) - target.training_size
 
+    # Interpolated values are smoother than readings, so the curves would not be exchangeable.
+    proved: Guarantee = (
+        "empirical" if work.question.observation.window.interpolates else "finite_sample"
+    )
+
     def read(scored: holdout.Scored) -> Edges:
         return shape(scored.residuals, scored.scales, levels)
 
@@ -46,9 +51,7 @@ def conformal_band(
         local = method.tuning == "local" and not joint
         edges, choices = paper.shortest(candidates, read, levels, local)
         if edges.finite:
-            return Outcome(
-                edges, "finite_sample" if method.bandwidth else "empirical", size, choices
-            )
+            return Outcome(edges, proved if method.bandwidth else "empirical", size, choices)
         if method.bandwidth or method.bandwidths:
             raise InvalidOption(
                 f"With a bandwidth of {choices['bandwidth']:g} the band at level {max(levels)} is "
@@ -59,7 +62,7 @@ def conformal_band(
         scored = holdout.score(work, target, max(levels))
         edges = read(scored)
         if edges.finite:
-            return Outcome(edges, "finite_sample", size, scored.choices)
+            return Outcome(edges, proved, size, scored.choices)
     # An unbounded band always covers and its finite stand-in may not, so the proof is lost.
     scored = holdout.untuned_ridge(work, target)
     return Outcome(read(scored), "empirical", size, scored.choices, fell_back=True)

@@ -14,8 +14,8 @@ from curvecast.errors import InvalidCurves, InvalidInput, InvalidObservation
 
 Covariates: TypeAlias = Mapping[str, float | str | bool | None]
 
-MAX_COVARIATES = 32
-"""In one prediction; each adds covariances to tune."""
+MAX_COVARIATES = 50
+"""Of one curve, in a prediction and in the service's storage. Each adds covariances to tune."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,31 +47,39 @@ def tabulate(rows: Sequence[Covariates | None]) -> dict[str, Column]:
     return columns
 
 
-def encode(given: Covariates | None, columns: Mapping[str, Column]) -> dict[str, float]:
-    """Express a new curve's covariates as the history's columns do; an unseen label is -1."""
-    known = _known(given, "covariates", InvalidObservation)
-    if len(known) > MAX_COVARIATES:
-        raise InvalidObservation(
-            f"covariates has {len(known)} names; use {MAX_COVARIATES} at most."
-        )
-    encoded = {}
-    for name, value in sorted(known.items()):
-        if name not in columns:
-            raise InvalidObservation(
-                f"covariates names {name!r}, which no curve of the history has; "
-                f"it has {', '.join(map(repr, list(columns)[:MAX_COVARIATES])) or 'none'}."
-            )
-        labels = columns[name].labels
-        if labels is not None:
+@dataclass(frozen=True, eq=False)
+class Encoded:
+    """A new curve's covariates as the history's columns hold them; an unseen label is -1.
+
+    Attributes:
+        unknown: the names that were left out since no curve of the history has them.
+        not_numbers: those left out since they are text, where the history has numbers.
+    """
+
+    values: Mapping[str, float]
+    unknown: tuple[str, ...]
+    not_numbers: tuple[str, ...]
+
+
+def encode(given: Covariates | None, columns: Mapping[str, Column]) -> Encoded:
+    """Keep those of a new curve's covariates that the history can teach something about."""
+    values, unknown, not_numbers = {}, [], []
+    for name, value in sorted(_known(given, "covariates", InvalidObservation).items()):
+        column = columns.get(name)
+        if column is None or np.isnan(column.values).all():
+            unknown.append(name)
+        elif column.labels is not None:
             label = _label(value)
-            encoded[name] = float(labels.index(label) if label in labels else -1)
+            values[name] = float(column.labels.index(label) if label in column.labels else -1)
         elif isinstance(value, str):
-            raise InvalidObservation(
-                f"covariates gives {name!r} as text, but the history has numbers for it."
-            )
+            not_numbers.append(name)
         else:
-            encoded[name] = value
-    return encoded
+            values[name] = value
+    if len(values) > MAX_COVARIATES:
+        raise InvalidObservation(
+            f"covariates has {len(values)} names; use {MAX_COVARIATES} at most."
+        )
+    return Encoded(values, tuple(unknown), tuple(not_numbers))
 
 
 def _known(row: Covariates | None, where: str, error: type[InvalidInput]) -> dict[str, float | str]:

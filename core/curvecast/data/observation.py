@@ -42,6 +42,11 @@ class Window:
         return np.flatnonzero(left)
 
     @cached_property
+    def interpolates(self) -> bool:
+        """Whether a time is off the grid, so that the history has no readings of its own there."""
+        return bool((self.slots < 0).any())
+
+    @cached_property
     def pattern(self) -> Pattern:
         """The observation pattern. Any time off the grid makes it sparse."""
         if len(self.times) == 0:
@@ -49,7 +54,7 @@ class Window:
         if len(self.unobserved) == 0:
             return "complete"
         adjacent = np.diff(self.slots) == 1
-        if self.slots.min() < 0 or not adjacent.any():
+        if self.interpolates or not adjacent.any():
             return "sparse"
         return "interval" if adjacent.all() else "fragments"
 

@@ -158,8 +158,8 @@ def _scored_points(name: BandName, band: Band, grid: Floats, cutoff: float) -> t
 def _covariates(history: History, row: int) -> dict[str, float | str]:
     """Return the curve's covariates as a caller would give them."""
     known: dict[str, float | str] = {}
-    for name, column in list(history.covariates.items())[:MAX_COVARIATES]:
+    for name, column in history.covariates.items():
         value = float(column.values[row])
-        if not np.isnan(value):
+        if not np.isnan(value) and len(known) < MAX_COVARIATES:
             known[name] = value if column.labels is None else column.labels[int(value)]
     return known

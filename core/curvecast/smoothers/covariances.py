@@ -30,7 +30,7 @@ class Covariances:
 
 @dataclass(frozen=True, eq=False)
 class Batches(Covariances):
-    """One curve's (J, n) covariances with a sample, (J,) with itself, and its (L,) noises."""
+    """(J, K, b, b) covariances within K batches, which together hold the curves at `rows`."""
 
     rows: slice
 

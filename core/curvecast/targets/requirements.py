@@ -23,13 +23,14 @@ def possible_bands(
     named: Iterable[BandName] | None,
     level: float,
     count: int,
-    group: str | None,
+    holder: str,
     notices: list[Notice],
     held_out: int = 0,
 ) -> list[BandName]:
     """Return the bands that `count` curves give, when `held_out` of them are kept for testing.
 
-    An impossible band that was not named is left out, and `notices` says so.
+    An impossible band that was not named is left out, and `notices` says so. `holder` is what
+    messages call the curves.
 
     Raises:
         TooFewCurves: if a named band is impossible, or every band is.
@@ -46,7 +47,6 @@ def possible_bands(
             possible.append(name)
             continue
         subject = f"A backtest of the {name} band" if held_out else f"The {name} band"
-        holder = "the history" if group is None else f"group {group!r}"
         message = (
             f"{subject} at level {level} needs {needed} curves, but {holder} has {count}; "
             f"add {needed - count} more or ask for a lower level."

@@ -4,6 +4,9 @@ The ids stay where they are, and each of the n calibration curves and the new cu
 curve's place in turn, with its covariates and its date. If nothing is learned from those n + 1
 curves, they have the same n + 1 scores in every turn, so a pointwise band holds exactly
 ⌈level·(n + 1)⌉ of them at every point. Anything that is learned from them breaks the count.
+
+With learned scales, a wild new curve's conformal set can have a hole, which the band fills. The
+unrecognised holidays are that wild, so their case has too few curves to learn scales.
 """
 
 import math
@@ -116,7 +119,7 @@ CASES = {
     "untuned neighborhood": Case(count=24, method=Method(smoother="neighborhood")),
     "fixed bandwidth": Case(count=30, method=Method(bandwidth=400.0)),
     "named holidays": Case(method=RIDGE, calendar=True, holidays="US"),
-    "holidays unseen in training": Case(method=RIDGE, calendar=True, holidays_in="calibration"),
+    "holidays unseen in training": Case(76, RIDGE, calendar=True, holidays_in="calibration"),
     "everything": Case(method=RIDGE, covariates=True, calendar=True, group="ours"),
 }
 

@@ -1,0 +1,42 @@
+"""What a caller should know of how the inputs of a prediction were taken."""
+
+from collections.abc import Iterator, Sequence
+
+from curvecast.data.covariates import Encoded
+from curvecast.data.observation import Window
+from curvecast.options import Method
+from curvecast.results.prediction import Notice
+
+_MAX_LISTED = 10
+
+
+def input_notices(window: Window, covariates: Encoded, method: Method) -> Iterator[Notice]:
+    """Yield a notice for each input that was left out, or that costs the guarantee."""
+    if covariates.unknown:
+        yield Notice(
+            "covariates_unused",
+            f"No curve of the history has {_listed(covariates.unknown)}, so the bands do without.",
+        )
+    if covariates.not_numbers:
+        yield Notice(
+            "covariates_unused",
+            f"The history has numbers for {_listed(covariates.not_numbers)}, but the new curve has "
+            "text, so the bands do without.",
+        )
+    if covariates.values and method.smoother == "neighborhood":
+        yield Notice(
+            "covariates_unused",
+            "The neighborhood smoother does not use covariates; ridge and auto do.",
+        )
+    if window.interpolates and window.pattern != "complete":
+        yield Notice(
+            "off_grid_observation",
+            "Some observed times are off the grid, where the history has no readings, so the "
+            "bands have no guarantee and may cover too little, above all next to those times. "
+            "Observe at grid points, or use a grid that holds these times.",
+        )
+
+
+def _listed(names: Sequence[str]) -> str:
+    more = f" and {len(names) - _MAX_LISTED} more" if len(names) > _MAX_LISTED else ""
+    return ", ".join(map(repr, names[:_MAX_LISTED])) + more
