@@ -14,7 +14,6 @@ from curvecast.series.periods import MAX_SLOTS
 from curvecast.series.stamps import NO_OFFSET
 from curvecast_server.collections.ids import is_generated
 from curvecast_server.contents.clock import (
-    current_period,
     local_time,
     period_named,
     period_span,
@@ -126,11 +125,14 @@ class Editor:
         spec = self.settings.spec
         if spec is None or not len(span := self.writer.reading_span(spec.timezone)):
             return
-        first, last = spec.locate(span).starts
+        places = spec.locate(span)
+        first, last = places.starts
         most = (last - first) // (spec.shift(first) - first) + 2
         if most * len(spec.grid) > MAX_SLOTS:
             load_periods(self.writer, spec)  # refuses a series that is too large to be read
-        self.writer.settle(local_time(last), local_time(current_period(spec, span)))
+        # Any reading in its last slot may be the one that finishes the period.
+        history_end = spec.shift(last, int(places.slots[-1] == len(spec.grid) - 1))
+        self.writer.settle(local_time(last), local_time(history_end))
 
 
 @contextmanager

@@ -45,7 +45,7 @@ def describe(runtime: Runtime, name: str) -> Collection:
     return Collection(
         curve_count=contents.curve_count,
         history_count=contents.history_count,
-        groups=Counter(curve.group for curve in contents.history().curves if curve.group),
+        groups=Counter(label.group for label in contents.history().labels if label.group),
         **fields,
     )
 

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from curvecast.series import SeriesSpec, Stamps
+from curvecast.series import SeriesSpec
 from curvecast.series.stamps import FIRST_YEAR, LAST_YEAR
 
 
@@ -28,9 +28,3 @@ def period_named(spec: SeriesSpec, curve_id: str) -> np.datetime64 | None:
         return None
     is_start = FIRST_YEAR <= int(curve_id[:4]) <= LAST_YEAR and spec.start_of(start) == start
     return start[0] if is_start else None
-
-
-def current_period(spec: SeriesSpec, stamps: Stamps) -> np.datetime64:
-    """Return the period of the last stamp, or the next one if that stamp is in its last slot."""
-    places = spec.locate(stamps[-1:])
-    return spec.shift(places.starts[0], int(places.slots[0] == len(spec.grid) - 1))

@@ -27,6 +27,7 @@ from curvecast_server.storage.records import EARLIEST, LATEST
 
 _READINGS_AT_ONCE = 250_000
 _CURVES_AT_ONCE = 500
+_NO_VALUES = np.empty(0)
 
 
 class Loader:
@@ -59,21 +60,22 @@ class Loader:
             return known
 
 
-def load_periods(snapshot: Snapshot, spec: SeriesSpec, stop: int = LATEST) -> Periods:
-    """Cut the readings before a local time into periods, holding few readings at once.
+def load_periods(
+    snapshot: Snapshot, spec: SeriesSpec, start: int = EARLIEST, stop: int = LATEST
+) -> Periods:
+    """Cut the readings between two local times into periods, holding few readings at once.
 
     Raises:
         InvalidInput: if the periods would have more than `MAX_SLOTS` slots in all.
     """
     marks = np.array(snapshot.milestones(_READINGS_AT_ONCE), "datetime64[us]")
-    edges = sorted({edge for edge in map(local_time, spec.start_of(marks)) if edge < stop})
+    edges = sorted({edge for edge in map(local_time, spec.start_of(marks)) if start < edge < stop})
     parts: list[Periods] = []
-    for first, last in pairwise([EARLIEST, *edges, stop]):
+    for first, last in pairwise([start, *edges, stop]):
         parts.append(cut_periods(snapshot.readings(spec.timezone, first, last), spec))
         if sum(part.values.size for part in parts) > MAX_SLOTS:
             raise InvalidInput(f"A series holds at most {MAX_SLOTS:,} slots; choose a longer step.")
-    starts = np.concatenate([part.starts for part in parts])
-    return Periods(starts, np.concatenate([part.values for part in parts]))
+    return Periods.join(parts)
 
 
 def _load(snapshot: Snapshot, outdated: Contents | None) -> Contents:
@@ -97,7 +99,9 @@ def _load_curves(snapshot: Snapshot, settings: CollectionSettings) -> CurveConte
         curve_count += len(batch)
         history_count += len(filled.values)
         has_negative |= bool((values < 0).any())
-    collection, history = snapshot.collection, History(list(newest), has_negative)
+    labels = [replace(curve, values=_NO_VALUES) for curve in newest]
+    history = History(np.array([curve.values for curve in newest]), labels, has_negative)
+    collection = snapshot.collection
     return CurveContents(
         collection.name, collection.revision, settings, curve_count, history_count, history
     )
@@ -110,9 +114,20 @@ def _load_series(
     border = local_time(spec.locate(span).starts[-1]) if len(span) else EARLIEST
     is_settled = border <= collection.settled_before
     stamp = collection.settled_stamp if is_settled else collection.revision.stamp
-    key = (collection.revision.id, stamp, border)
-    if past is None or past.key != key:
+    origin = (collection.revision.id, stamp)
+    if past is None or past.origin != origin or past.border > border:
         labels = {curve.id: curve for curve in snapshot.curves()}
-        past = Past(key, spec.grid, load_periods(snapshot, spec, border), labels)
+        past = Past(origin, border, settings, load_periods(snapshot, spec, stop=border), labels)
+    elif past.border < border:
+        past = _extend(past, snapshot, spec, border)
     latest = snapshot.readings(spec.timezone, border)
     return SeriesContents(collection.name, collection.revision, settings, spec, span, past, latest)
+
+
+def _extend(past: Past, snapshot: Snapshot, spec: SeriesSpec, border: int) -> Past:
+    """Add the periods that have finished since. Storage vouches that no earlier one changed."""
+    # The last is read again, in case a failover lost its final readings.
+    kept = past.periods[:-1]
+    start = local_time(past.periods.starts[-1]) if len(past.periods) else EARLIEST
+    periods = Periods.join([kept, load_periods(snapshot, spec, start, border)])
+    return Past(past.origin, border, past.settings, periods, past.labels)

@@ -11,6 +11,7 @@ from curvecast.series import (
     format_step,
     infer_step,
     infer_timezone,
+    without_open_slot,
 )
 from curvecast.series.steps import DAY
 from curvecast_server.collections.editing import Editor
@@ -48,7 +49,7 @@ def import_readings(
             f"The file's readings are about {format_step(step)} apart and the series' step is "
             f"{format_step(spec.step)}, so {effect}.",
         )
-    periods = cut_periods(batch, spec)
+    periods = without_open_slot(cut_periods(batch, spec), spec)
     ids, done = periods.ids, int(periods.finished.sum())
     return Outcome.of(
         changes, ids[:done], periods.values[:done], spec.grid, next(iter(ids[done:]), None)

@@ -47,8 +47,8 @@ def fit_forecaster(
             holidays=settings.holiday_code,
             timezone=settings.timezone,
         )
-    curves = history.curves
-    ids = [curve.id for curve in curves]
+    labels = history.labels
+    ids = [label.id for label in labels]
     return curvecast.Forecaster(
         smoothing=settings.smoothing,
         penalty=settings.penalty,
@@ -57,11 +57,13 @@ def fit_forecaster(
         bounds=bounds or "auto",
         cache=cache,
     ).fit(
-        np.array([curve.values for curve in curves]),
+        history.values,
         # With no grid there is no curve either, and the library says how many it needs.
         grid=[0, 1] if settings.points is None else settings.points,
-        ids=None if any(map(is_generated, ids)) else ids,
-        groups=[curve.group for curve in curves] if any(curve.group for curve in curves) else None,
-        covariates=[c.covariates for c in curves] if any(c.covariates for c in curves) else None,
+        ids=None if calendar or any(map(is_generated, ids)) else ids,
+        groups=[one.group for one in labels] if any(one.group for one in labels) else None,
+        covariates=[one.covariates for one in labels]
+        if any(one.covariates for one in labels)
+        else None,
         calendar=calendar,
     )

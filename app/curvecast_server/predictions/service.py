@@ -131,16 +131,23 @@ def _answer(runtime: Runtime, contents: Contents, seen: Seen, **options: Any) ->
 def _turn(
     runtime: Runtime, contents: Contents, seen: Seen, options: Mapping[str, Any]
 ) -> AbstractContextManager[None]:
-    settings = contents.settings
+    settings, method = contents.settings, options.get("method")
+    # The same for a forecast and a prediction, and at any level, since all share one fit.
+    question = [options.get("bands"), options.get("group"), sorted(options.get("covariates") or ())]
+    is_live = (
+        isinstance(contents, SeriesContents)
+        and options.get("adaptive") is not False
+        and (method is None or method.smoother != "neighborhood")
+    )
+    if not is_live:  # The live engine fits once a period, whatever has been seen of it.
+        window = np.flatnonzero(~np.isnan(seen.values))
+        question += [window, seen.times, options["coverage"], options["adaptive"], method]
     return runtime.fit_turns.take(
         min(contents.curve_count, settings.max_history),
         0 if settings.points is None else len(settings.points),
         contents.history_key(seen.start),
-        # The same for a forecast and a prediction, and at any level, since all share one fit.
-        np.flatnonzero(~np.isnan(seen.values)),
-        seen.times,
-        [options.get(name) for name in ("bands", "coverage", "group", "adaptive", "method")],
-        sorted(options.get("covariates") or ()),
+        seen.start,
+        *question,
     )
 
 

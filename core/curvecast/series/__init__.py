@@ -4,6 +4,7 @@ from curvecast.data.calendar import Period
 from curvecast.data.timezones import check_timezone
 from curvecast.series.gaps import FilledCurves, fill_gaps
 from curvecast.series.inference import infer_period, infer_step, infer_timezone
+from curvecast.series.open_slot import without_open_slot
 from curvecast.series.periods import Periods, cut_periods
 from curvecast.series.readings import Readings
 from curvecast.series.spec import SeriesSpec
@@ -25,4 +26,5 @@ __all__ = [
     "infer_step",
     "infer_timezone",
     "parse_step",
+    "without_open_slot",
 ]

@@ -1,5 +1,6 @@
 """Readings to curves: one for each period that has a reading."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,13 +15,43 @@ MAX_SLOTS = 30_000_000
 
 @dataclass(frozen=True, eq=False)
 class Periods:
-    """First dates (n,), in order, and the mean of each slot (n, T), NaN where it has no reading."""
+    """Periods in order.
+
+    Attributes:
+        starts: (n,), their first dates.
+        values: (n, T), the mean of each slot, NaN where it has no reading.
+        counts: (n, T), the readings in each slot, in the smallest type that holds them.
+    """
 
     starts: Dates
     values: Floats
+    counts: Ints
+
+    @staticmethod
+    def join(parts: Sequence["Periods"]) -> "Periods":
+        """Put one or more runs of periods end to end. A lone run is not copied."""
+        filled = [part for part in parts if len(part)] or parts[:1]
+        if len(filled) == 1:
+            return filled[0]
+        return Periods(
+            np.concatenate([part.starts for part in filled]),
+            np.concatenate([part.values for part in filled]),
+            np.concatenate([part.counts for part in filled]),
+        )
 
     def __len__(self) -> int:
         return len(self.starts)
+
+    def __getitem__(self, rows: slice) -> "Periods":
+        return Periods(self.starts[rows], self.values[rows], self.counts[rows])
+
+    def before(self, start: np.datetime64) -> "Periods":
+        """Return those that begin before a date."""
+        return self[: self.starts.searchsorted(start)]
+
+    @property
+    def nbytes(self) -> int:
+        return self.starts.nbytes + self.values.nbytes + self.counts.nbytes
 
     @property
     def ids(self) -> list[str]:
@@ -28,7 +59,7 @@ class Periods:
 
     @property
     def finished(self) -> Mask:
-        """Whether each period is over: its last slot, or a later period, has a reading."""
+        """Whether each period is over: its last slot has a value, or a later period follows."""
         finished = np.ones(len(self), bool)
         finished[-1:] = ~np.isnan(self.values[-1:, -1])
         return finished
@@ -53,14 +84,21 @@ def cut_periods(readings: Readings, spec: SeriesSpec) -> Periods:
         )
     slots += ((np.cumsum(present) - 1) * points)[days - first_day]
     del days
-    means = slot_means(slots[on_grid], readings.values[on_grid], count * points)
+    slots = slots[on_grid]
+    counts = np.bincount(slots, minlength=count * points)
+    counts = counts.astype(np.min_scalar_type(counts.max(initial=0)))
+    means = _means(slots, readings.values[on_grid], counts)
     starts = (np.flatnonzero(present) + first_day).astype("datetime64[D]")
-    return Periods(starts, means.reshape(count, points))
+    return Periods(starts, means.reshape(count, points), counts.reshape(count, points))
 
 
 def slot_means(slots: Ints, values: Floats, size: int) -> Floats:
     """Return the mean of the values in each of `size` slots, and NaN for a slot with none."""
-    sums = np.bincount(slots, values, minlength=size).astype(np.float64, copy=False)
+    return _means(slots, values, np.bincount(slots, minlength=size))
+
+
+def _means(slots: Ints, values: Floats, counts: Ints) -> Floats:
+    sums = np.bincount(slots, values, minlength=len(counts)).astype(np.float64, copy=False)
     with np.errstate(invalid="ignore"):
-        sums /= np.bincount(slots, minlength=size)
+        sums /= counts
     return sums

@@ -121,6 +121,19 @@ class SeriesSpec:
         offsets = np.maximum(before, after)
         return Stamps(instants + offsets * MICROS, offsets)
 
+    def slot_seconds(self, start: np.datetime64) -> Floats:
+        """Return how long each slot of the period at `start` lasts.
+
+        A slot of an hour or less, which a change of clock skips or repeats whole, lasts one step.
+        """
+        if self.step <= HOUR:
+            return np.full(len(self.grid), float(self.step))
+        edges = np.append(self.grid, PERIOD_SECONDS[self.period] * MICROS / self._unit)
+        seconds = np.diff(self.stamps_at(start, edges).instants(None)) / MICROS
+        if self.period == "year" and self.step <= DAY:  # 29 February is not on the grid
+            seconds[seconds >= self.step + DAY] -= DAY
+        return seconds
+
     def timestamps(self, start: np.datetime64, times: ArrayLike | None = None) -> list[str]:
         """Write `times` (by default the grid) of the period at `start` in RFC 3339.
 

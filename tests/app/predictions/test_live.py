@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from curvecast_server.contents import loading
+from curvecast_server.predictions import forecasters
 from tests.app.calls import (
     C,
     bands_of,
@@ -165,3 +166,31 @@ def test_a_series_keeps_the_holidays_of_a_region_of_its_timezone(client):
     assert forecast(client)["forecast"]["method"]["holidays"] == "US"
     ok(client.patch(C, json={"holidays": "DE-Augsburg"}))
     assert forecast(client)["forecast"]["method"]["holidays"] == "DE-Augsburg"
+
+
+def test_the_turn_of_the_day_loads_only_the_last_days_and_fits_once(client, monkeypatch):
+    days = create_series(client, seen=23, seed=12)
+    forecast(client)
+    loaded, load = [], loading.load_periods
+    monkeypatch.setattr(loading, "load_periods", lambda *a: loaded.append(load(*a)) or loaded[-1])
+    fits, fit = [], forecasters.fit_forecaster
+    monkeypatch.setattr(forecasters, "fit_forecaster", lambda *a: fits.append(1) or fit(*a))
+    for hour, value in enumerate([days[-1, 23], *days[0, :2]]):
+        send(client, TODAY + 23 + hour, [value])
+        answer = forecast(client)
+    assert ([len(periods) for periods in loaded], len(fits)) == ([2], 1)
+    monkeypatch.undo()
+    afresh = loading.Loader(client.runtime.store, 1 << 20).load("c").history()
+    np.testing.assert_array_equal(afresh.values, days)
+    np.testing.assert_array_equal(client.runtime.loader.load("c").history().values, days)
+    assert answer["start"] == "2024-02-01"
+
+
+def test_a_correction_between_two_loads_is_not_lost_at_the_turn_of_the_day(client):
+    days = create_series(client, seen=23)
+    forecast(client)
+    days[5, 3], days[30, 3] = 1, 2
+    send(client, TODAY + 3, [2])
+    send(client, 5 * 24 + 3, [1])
+    send(client, TODAY + 23, [days[-1, 23], 7])
+    np.testing.assert_array_equal(client.runtime.loader.load("c").history().values, days)

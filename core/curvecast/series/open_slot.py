@@ -1,0 +1,77 @@
+"""The slot that is still being filled. Its mean so far stands for only a part of it.
+
+Only the last slot that has a reading can be open, and it is until it has its usual readings.
+"""
+
+from dataclasses import replace
+from functools import lru_cache
+from statistics import median_low
+
+import numpy as np
+
+from curvecast.arrays import Floats, Ints
+from curvecast.series.periods import Periods
+from curvecast.series.spec import SeriesSpec
+
+_PERIODS_COMPARED = 3
+_SLOTS_TO_SLOW_DOWN, _SLOTS_TO_SPEED_UP = 3, 2
+"""So many slots in a row with fewer, or more, readings than usual show a change of pace."""
+
+
+def without_open_slot(periods: Periods, spec: SeriesSpec, before: Periods | None = None) -> Periods:
+    """Return the periods, with NaN for the last slot that has a reading if that slot is open.
+
+    Args:
+        before: periods that precede these, to judge what is usual. Any later ones are ignored.
+    """
+    if not len(periods):
+        return periods
+    start = periods.starts[-1]
+    parts = [part.before(start)[-_PERIODS_COMPARED:] for part in (before, periods) if part]
+    slot = open_slot(start, periods.counts[-1], Periods.join(parts), spec)
+    if slot is None:
+        return periods
+    values = periods.values.copy()
+    values[-1, slot] = np.nan
+    return replace(periods, values=values)
+
+
+def open_slot(start: np.datetime64, counts: Ints, earlier: Periods, spec: SeriesSpec) -> int | None:
+    """Return the open slot of the period at `start`, whose slots have `counts` (T,) readings.
+
+    A slot usually has as many readings as it had in the last few periods, since a feed's pace may
+    follow the time of day. If those had none, or the pace has just changed, it has as many as the
+    slots before it. Both are scaled to the slot's length, which months and clock changes alter.
+    """
+    earlier = earlier[-_PERIODS_COMPARED:]
+    if max(counts.max(), earlier.counts.max(initial=0)) <= 1:
+        return None
+    slots = np.flatnonzero(counts)[-1 - _SLOTS_TO_SLOW_DOWN :]
+    if not len(slots):
+        return None
+    lengths = _lengths(spec, start)[slots]
+    *recent, count = counts[slots].tolist()
+    rates = [
+        (row[slots] / _lengths(spec, first)[slots]).tolist()
+        for first, row in zip(earlier.starts, earlier.counts, strict=True)
+    ]
+    *usual_recent, usual = (
+        _usual([row[k] for row in rates], length) for k, length in enumerate(lengths)
+    )
+    changes = [now - then for now, then in zip(recent, usual_recent, strict=True) if then]
+    is_slower = sum(change < 0 for change in changes) == _SLOTS_TO_SLOW_DOWN
+    is_faster = sum(change > 0 for change in changes[-_SLOTS_TO_SPEED_UP:]) == _SLOTS_TO_SPEED_UP
+    if is_slower or is_faster or not usual:
+        usual = _usual((recent / lengths[:-1]).tolist(), lengths[-1])
+    return int(slots[-1]) if count < usual else None
+
+
+def _usual(rates: list[float], length: float) -> int:
+    """Return the readings in `length` at the median of the rates that are not 0; else 0."""
+    return max(round(median_low(known) * length), 1) if (known := list(filter(None, rates))) else 0
+
+
+@lru_cache(maxsize=128)
+def _lengths(spec: SeriesSpec, start: np.datetime64) -> Floats:
+    # A slot that the clock skips may still be given a reading.
+    return np.maximum(spec.slot_seconds(start), 1.0)
