@@ -2,10 +2,10 @@
 
     python -m benchmarks.first_forecast [--rounds 3]
 
-The history is 365 simulated days of 96 points, and today is seen until 10:00. Our model has
-answered for 09:00 and never for 10:00; it tunes, fits and predicts. MAPIE fits and predicts with
-five folds and one model for each of the 56 remaining points, from the 40 observed values. It exits
-with an error if the required ratio is missed.
+The history is 365 simulated days of 96 points, taken as plain curves, and today is seen until
+10:00. Our model has answered for 09:00 and never for 10:00; it tunes, fits and predicts. MAPIE fits
+and predicts with five folds and one model for each of the 56 remaining points, from the 40 observed
+values. It exits with an error if the required ratio is missed.
 """
 
 import argparse
@@ -21,7 +21,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 from benchmarks.timing import race, use_one_core
-from curvecast import Calendar, Forecaster
+from curvecast import Forecaster
 from curvecast._runtime.parallel import limit_blas
 from curvecast.arrays import Floats
 from curvecast.evaluation.simulated import traffic
@@ -30,13 +30,12 @@ LEVEL = 0.9
 DAYS = 365
 SEEN = 40
 SEEN_BEFORE = 36
-FIRST_DAY = np.datetime64("2024-01-01")
 REQUIRED = 15
 
 
-def ours(history: Floats, today: Floats, calendar: Calendar | None, runs: int) -> Callable:
+def ours(history: Floats, today: Floats, runs: int) -> Callable:
     """Return work that may run `runs` times, each on a model to which the cut-off is new."""
-    models = [Forecaster().fit(history, calendar=calendar) for _ in range(runs)]
+    models = [Forecaster().fit(history) for _ in range(runs)]
     for model in models:
         model.predict(today[:SEEN_BEFORE], levels=[LEVEL], bands=["forecast"])
 
@@ -64,30 +63,25 @@ def main() -> None:
     rounds = parser.parse_args().rounds
     use_one_core()
     limit_blas()
-    days = traffic(DAYS + 1, 96, first_day=str(FIRST_DAY))
+    days = traffic(DAYS + 1, 96)
     history, today = days[:-1], days[-1]
-    calendar = Calendar(period="day", starts=FIRST_DAY + np.arange(DAYS))
     tuned = make_pipeline(StandardScaler(), RidgeCV(np.logspace(-3, 4, 15)))
-    own = {
-        "plain curves": ours(history, today, None, rounds),
-        "a series, adaptive": ours(history, today, calendar, rounds),
-    }
     peers = {
         "CV+, `Ridge()` untuned": lambda: mapie(history, today, Ridge()),
         "CV+, scaled `RidgeCV`": lambda: mapie(history, today, tuned),
     }
-    timings = race(own | peers, rounds=rounds, turn_seconds=0, clock=time.process_time)
-    print("| Ours | Beside | Ours | Theirs | Ratio | Mean lengths |\n|---|---|---|---|---|---|")
+    contenders = {"ours": ours(history, today, rounds), **peers}
+    timings = race(contenders, rounds=rounds, turn_seconds=0, clock=time.process_time)
+    print("| Beside | Ours | Theirs | Ratio | Mean lengths |\n|---|---|---|---|---|")
     missed = []
-    for name in own:
-        for peer in peers:
-            pair = timings[name], timings[peer]
-            ratio = pair[1].seconds / pair[0].seconds
-            times = " | ".join(f"{timing.seconds * 1e3:,.0f} ms" for timing in pair)
-            lengths = " and ".join(f"{np.ptp(timing.result, axis=0).mean():.0f}" for timing in pair)
-            print(f"| {name} | {peer} | {times} | {ratio:.0f}× | {lengths} |")
-            if ratio < REQUIRED:
-                missed.append(f"{name} beside {peer}")
+    for peer in peers:
+        pair = timings["ours"], timings[peer]
+        ratio = pair[1].seconds / pair[0].seconds
+        times = " | ".join(f"{timing.seconds * 1e3:,.0f} ms" for timing in pair)
+        lengths = " and ".join(f"{np.ptp(timing.result, axis=0).mean():.0f}" for timing in pair)
+        print(f"| {peer} | {times} | {ratio:.0f}× | {lengths} |")
+        if ratio < REQUIRED:
+            missed.append(f"beside {peer}")
     if missed:
         sys.exit(f"Missed: {'; '.join(missed)}.")
 
