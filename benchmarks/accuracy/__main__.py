@@ -11,6 +11,7 @@ from benchmarks.accuracy import anomalies, mapie_peers, series_peers
 from benchmarks.accuracy.comparison import Comparison, Peer, compare
 from benchmarks.accuracy.datasets import MAIN, OTHER, TAXI
 from benchmarks.accuracy.trials import Scheme
+from benchmarks.tables import show
 from curvecast._runtime.parallel import limit_blas
 from curvecast.conformal.typicality import UNUSUAL
 
@@ -39,11 +40,6 @@ def rows(comparisons: Sequence[Comparison]) -> list[list[str]]:
         table.append([comparison.name, str(comparison.days), *(f"{r:.2f}" for r in row), *coverage])
     means = [f"{geometric_mean(column):.3f}" for column in zip(*ratios, strict=True)]
     return [*table, ["geometric mean", "", *means, "", "", ""]]
-
-
-def show(title: str, table: Sequence[Sequence[str]]) -> None:
-    lines = [table[0], ["---"] * len(table[0]), *table[1:]]
-    print(f"\n{title}\n", *("| " + " | ".join(line) + " |" for line in lines), sep="\n", flush=True)
 
 
 def main() -> None:

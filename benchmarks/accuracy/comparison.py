@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from benchmarks.accuracy import ours
-from benchmarks.accuracy.saved import saved
 from benchmarks.accuracy.trials import LEVEL, Scheme, Series, Trial, trials
+from benchmarks.saved import saved
 from curvecast.arrays import Floats
 from curvecast.data.calendar import weekdays
 from curvecast.evaluation.scores import Scores, interval_score, score
@@ -19,6 +19,13 @@ class Peer:
 
     run: Callable[[Trial], Floats]
     stride: int = 1
+
+    def answer(self, trial: Trial) -> Floats:
+        """Run the method, or read what it answered in an earlier run."""
+        series = trial.series
+        asked = (series.dates, series.curves.round(6), series.holidays, series.targets, LEVEL)
+        question = (*asked, trial.history, trial.tests)
+        return saved(f"accuracy/{self.run.__name__}", [self.run], question, lambda: self.run(trial))
 
 
 @dataclass(frozen=True)
@@ -39,7 +46,7 @@ def compare(series: Series, scheme: Scheme, peers: Mapping[str, Peer]) -> Compar
     ratios = {}
     for name, peer in peers.items():
         taken = slice(None, None, peer.stride if rolling else 1)
-        theirs = [saved(peer.run, trial) for trial in planned[taken]]
+        theirs = [peer.answer(trial) for trial in planned[taken]]
         ratios[name] = _score(planned[taken], own[taken]) / _score(planned[taken], theirs)
     paper = [ours.ffcp(trial)[:, series.targets] for trial in planned]
     ratios["FFCP"] = _score(planned, own) / _score(planned, paper)

@@ -1,0 +1,1 @@
+"""The forecast of a live series beside the release and a LightGBM peer, on real sensors."""

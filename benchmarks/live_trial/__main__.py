@@ -1,0 +1,92 @@
+"""Predict each sensor's last 56 days at 06:00, 10:00 and 15:00, beside the release and LightGBM.
+
+    python -m benchmarks.live_trial [--half development] [--shapes] [--processes 2]
+
+It exits with an error if a required score or coverage is missed.
+"""
+
+import argparse
+import os
+import sys
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
+from pathlib import Path
+from typing import get_args
+
+import pandas as pd
+
+from benchmarks.live_trial import report
+from benchmarks.live_trial.answers import of_checkout, of_lightgbm, of_release
+from benchmarks.live_trial.datasets import SINGLE_SERIES, Half, read_sets
+from benchmarks.live_trial.forecasts import forecasts
+from benchmarks.live_trial.scoring import score_forecasts, score_shapes
+from benchmarks.live_trial.shapes import STRIDE, shapes
+from benchmarks.live_trial.trial import SCORED_LEVEL, Sensor
+from benchmarks.tables import show
+from curvecast.arrays import Floats
+
+Sets = Mapping[str, Sequence[Sensor]]
+
+
+def scored(
+    sets: Sets, score: Callable[[Sensor, Floats], pd.DataFrame], answers: Iterable[Floats]
+) -> pd.DataFrame:
+    """Join the scored points of one answer for each sensor."""
+    members = [(name, sensor) for name, sensors in sets.items() for sensor in sensors]
+    tables = [
+        score(sensor, answer).assign(set=name)
+        for (name, sensor), answer in zip(members, answers, strict=True)
+    ]
+    return pd.concat(tables, ignore_index=True)
+
+
+def boosted(sets: Sets) -> list[Floats]:
+    """Return LightGBM's answers, from one model for each fleet and each single series."""
+    fleets = []
+    for name, sensors in sets.items():
+        fleets += [[sensor] for sensor in sensors] if name == SINGLE_SERIES else [sensors]
+    return [edges for fleet in fleets for edges in of_lightgbm(fleet)]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--half", choices=get_args(Half), default="reported")
+    parser.add_argument(
+        "--shapes", action="store_true", help="also amplitude, phase and simultaneous bands"
+    )
+    parser.add_argument("--processes", type=int, default=1, help="how many run the checkout")
+    options = parser.parse_args()
+    if "CURVECAST_TEST_DATA" not in os.environ:
+        sys.exit("Set CURVECAST_TEST_DATA to the folder of real files.")
+    sets = read_sets(Path(os.environ["CURVECAST_TEST_DATA"]), options.half)
+    sensors = [sensor for members in sets.values() for sensor in members]
+    results = report.Forecasts(
+        ours=scored(sets, score_forecasts, of_checkout(forecasts, sensors, options.processes)),
+        release=scored(sets, score_forecasts, of_release(forecasts, sensors)),
+        lightgbm=scored(sets, partial(score_forecasts, levels=(SCORED_LEVEL,)), boosted(sets)),
+    )
+    show(
+        f"Our interval score at {SCORED_LEVEL}, on the {options.half} half. Over the release's it "
+        f"must be at most {report.MOST_OVERALL:.2f} in all and {report.MOST_IN_A_SET} in each "
+        f"set; the aim is {report.AIM}.",
+        results.ratios(),
+    )
+    show(
+        "Coverage, in bold if over three standard errors from the level. "
+        "Ours must be within three in the rows that pool all sets.",
+        results.coverages(),
+    )
+    if options.shapes:
+        ours = scored(sets, score_shapes, of_checkout(shapes, sensors, options.processes))
+        release = scored(sets, score_shapes, of_release(shapes, sensors))
+        show(
+            f"The other bands at {SCORED_LEVEL}, on one day in {STRIDE}. Each version's amplitude "
+            "and phase are judged by its own registration.",
+            report.shape_rows(ours, release),
+        )
+    if missed := list(results.misses()):
+        sys.exit(f"Missed: {'; '.join(missed)}.")
+
+
+if __name__ == "__main__":
+    main()
