@@ -2,7 +2,9 @@
 
 import http.client
 import json
+import sys
 import tempfile
+import time
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
@@ -10,8 +12,32 @@ from typing import Any
 
 import numpy as np
 
+from benchmarks.release import CHECKOUT, search_path
 from curvecast.arrays import Floats
 from tests.servers.service import ServiceProcess
+
+# The service closes a connection that is idle for much longer, so a new one is opened.
+_IDLE_SECONDS = 60
+_COMMAND_LINE = """
+from pathlib import Path
+from benchmarks.release import import_from
+import_from([Path(folder) for folder in {folders!r}])
+from curvecast_server.cli import main
+main()
+"""
+
+
+class Service(ServiceProcess):
+    """The release's service or the checkout's, whichever may be installed."""
+
+    def __init__(self, folder: Path, *, release: bool) -> None:
+        super().__init__(folder)
+        self.environment["PYTHONPATH"] = str(CHECKOUT)
+        self._folders = [str(root) for root in search_path(release=release)]
+
+    def command(self) -> list[object]:
+        script = _COMMAND_LINE.format(folders=self._folders)
+        return [sys.executable, "-c", script, *super().command()[1:]]
 
 
 class Connection:
@@ -21,13 +47,17 @@ class Connection:
         self.pid = pid
         self._headers = {"authorization": f"Bearer {key}"} if key else {}
         self._http = http.client.HTTPConnection("127.0.0.1", port)
+        self._used = time.monotonic()
 
     def call(self, path: str, body: bytes | None = None, method: str = "GET") -> bytes:
         """Use `method`, or with a body POST; anything but success is an error."""
+        if time.monotonic() - self._used > _IDLE_SECONDS:
+            self._http.close()
         headers = self._headers | ({"content-type": "application/json"} if body else {})
         self._http.request("POST" if body else method, path, body, headers)
         response = self._http.getresponse()
         content = response.read()
+        self._used = time.monotonic()
         if response.status >= 300:
             raise RuntimeError(f"{path} answered {response.status}: {content.decode()}")
         return content
@@ -59,11 +89,11 @@ def observation(values: Floats) -> bytes:
 
 
 @contextmanager
-def serving() -> Iterator[Connection]:
+def serving(*, release: bool = False) -> Iterator[Connection]:
     """Run one worker with default settings, on SQLite in an empty folder."""
     with (
         tempfile.TemporaryDirectory() as folder,
-        ServiceProcess(Path(folder)) as server,
+        Service(Path(folder), release=release) as server,
         closing(Connection(server.port, server.process.pid)) as connection,
     ):
         yield connection

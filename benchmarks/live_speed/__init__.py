@@ -1,0 +1,1 @@
+"""What a live series costs the service, beside the release."""
