@@ -28,6 +28,7 @@ from curvecast_server.runtime import open_runtime
 from curvecast_server.settings import Settings, load_settings
 from curvecast_server.web.openapi import complete_document
 from curvecast_server.web.problems import answer_errors_as_problems
+from curvecast_server.web.shortcuts import add_shortcut
 
 _DESCRIPTION = """
 Store a history of curves, show part of a new one, and get conformal bands for its values
@@ -66,6 +67,8 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     )
     for feature in (health, metrics, collections, imports, predictions, backtests, jobs, dashboard):
         app.include_router(feature.router)
+    add_shortcut(app, collections.router, collections.add_readings)
+    add_shortcut(app, predictions.router, predictions.forecast)
     if chosen.cors_origins:
         app.add_middleware(
             CORSMiddleware,

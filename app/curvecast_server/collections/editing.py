@@ -11,7 +11,9 @@ import numpy as np
 from curvecast.errors import InvalidCurves, InvalidGrid, InvalidOption
 from curvecast.series import Readings, SeriesSpec, Stamps, infer_period, infer_step
 from curvecast.series.periods import MAX_SLOTS
+from curvecast.series.spec import PERIOD_SECONDS
 from curvecast.series.stamps import NO_OFFSET
+from curvecast.series.zones import MICROS
 from curvecast_server.collections.ids import is_generated
 from curvecast_server.contents.clock import (
     local_time,
@@ -22,6 +24,7 @@ from curvecast_server.contents.loading import load_periods
 from curvecast_server.contents.settings import CollectionSettings
 from curvecast_server.errors import NotASeries
 from curvecast_server.storage import Changes, Store, StoredCurve, Writer
+from curvecast_server.storage.chunks import MARGIN
 
 
 class Editor:
@@ -123,16 +126,18 @@ class Editor:
 
     def _settle(self) -> None:
         spec = self.settings.spec
-        if spec is None or not len(span := self.writer.reading_span(spec.timezone)):
+        if spec is None:
             return
-        places = spec.locate(span)
-        first, last = places.starts
-        most = (last - first) // (spec.shift(first) - first) + 2
-        if most * len(spec.grid) > MAX_SLOTS:
+        first, latest = self.writer.clock_range()
+        if first > latest:
+            return
+        length = PERIOD_SECONDS[spec.period] * MICROS
+        if ((latest - first + 2 * MARGIN) // length + 2) * len(spec.grid) > MAX_SLOTS:
             load_periods(self.writer, spec)  # refuses a series that is too large to be read
+        start, slot = spec.place(self.writer.last_local_time(spec.timezone, latest))
         # Any reading in its last slot may be the one that finishes the period.
-        history_end = spec.shift(last, int(places.slots[-1] == len(spec.grid) - 1))
-        self.writer.settle(local_time(last), local_time(history_end))
+        history_end = spec.shift(start) if slot == len(spec.grid) - 1 else start
+        self.writer.settle(local_time(start), local_time(history_end))
 
 
 @contextmanager

@@ -9,7 +9,7 @@ from weakref import WeakValueDictionary
 import numpy as np
 
 from curvecast.errors import InvalidInput
-from curvecast.series import Periods, SeriesSpec, cut_periods, fill_gaps
+from curvecast.series import Periods, SeriesSpec, Stamps, cut_periods, fill_gaps
 from curvecast.series.periods import MAX_SLOTS
 from curvecast_server import metrics
 from curvecast_server.cache.recent import Recent
@@ -82,7 +82,11 @@ def _load(snapshot: Snapshot, outdated: Contents | None) -> Contents:
     settings = CollectionSettings.stored(snapshot.collection.settings)
     if settings.spec is None:
         return _load_curves(snapshot, settings)
-    past = outdated.past if isinstance(outdated, SeriesContents) else None
+    past = None
+    if isinstance(outdated, SeriesContents):
+        if (current := _reload_latest(snapshot, outdated)) is not None:
+            return current
+        past = outdated.past
     return _load_series(snapshot, settings, settings.spec, past)
 
 
@@ -105,6 +109,23 @@ def _load_curves(snapshot: Snapshot, settings: CollectionSettings) -> CurveConte
     return CurveContents(
         collection.name, collection.revision, settings, curve_count, history_count, history
     )
+
+
+def _reload_latest(snapshot: Snapshot, outdated: SeriesContents) -> SeriesContents | None:
+    """Return the series, if nothing has changed but readings of its last period."""
+    collection, past, zone = snapshot.collection, outdated.past, outdated.spec.timezone
+    settled = (collection.revision.id, collection.settled_stamp), collection.settled_before
+    if settled != (past.origin, past.border) or not len(past.periods):
+        return None
+    latest = snapshot.readings(zone, past.border)
+    if not len(latest):
+        return None
+    local = latest.stamps.local(zone)
+    last = len(local) - 1 - int(local[::-1].argmax())
+    clock = np.array([outdated.span.clock[0], latest.stamps.clock[last]])
+    offsets = np.array([outdated.span.offsets[0], latest.stamps.offsets[last]])
+    span = Stamps(clock, offsets)
+    return replace(outdated, revision=collection.revision, span=span, latest=latest)
 
 
 def _load_series(

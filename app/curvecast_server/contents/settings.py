@@ -1,10 +1,11 @@
 """A collection's settings: their form in requests, in responses and in storage."""
 
 from collections.abc import Mapping
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Annotated, Any, Literal
 
 import numpy as np
+import orjson
 from pydantic import BeforeValidator, Field
 
 from curvecast.arrays import Floats
@@ -121,6 +122,8 @@ class CollectionSettings(Body):
     @classmethod
     def stored(cls, settings: Mapping[str, Any]) -> "CollectionSettings":
         """Read settings that were checked when they were stored."""
+        if settings.get("grid") is None:  # With no grid they are small, and worth keeping.
+            return _parsed(orjson.dumps(settings))
         return cls.model_validate(settings)
 
     def changed(self, changes: Mapping[str, Any]) -> "CollectionSettings":
@@ -156,3 +159,8 @@ class CollectionSettings(Body):
             raise InvalidGrid(
                 "The grid of a series follows from its period and step; leave it out."
             )
+
+
+@lru_cache(maxsize=256)
+def _parsed(text: bytes) -> CollectionSettings:
+    return CollectionSettings.model_validate(orjson.loads(text))

@@ -84,4 +84,5 @@ def _record(scope: Scope, status: int, seconds: float) -> None:
             "client": (scope.get("client") or (None,))[0],
             "key": scope.get("state", {}).get("key_label"),
         }
-        _log.log(level, "request", extra=fields)
+        # Unlike `log`, this does not search the stack for a caller that no line names.
+        _log.handle(_log.makeRecord(_log.name, level, "", 0, "request", (), None, extra=fields))

@@ -99,7 +99,7 @@ def _write_forecast(runtime: Runtime, query: ForecastQuery, contents: Contents) 
 
 def _tag(revision: Revision, question: PredictionRequest | ForecastQuery) -> str:
     """Digest all that an answer depends on, so that every replica gives it the same tag."""
-    return f'"{cache_key("answer", __version__, revision, question)}"'
+    return f'"{cache_key("answer", __version__, vars(revision), vars(question))}"'
 
 
 def _remembered(

@@ -14,6 +14,8 @@ from curvecast.series import Readings
 from curvecast_server.storage.records import Changes
 
 CHUNK_SIZE = 1024
+LIVE_SIZE = 192
+"""A run that grows reading by reading stops here, while its row still fits one page of SQLite."""
 
 MARGIN = 2 * 86_400 * 1_000_000
 """Two clocks that show the same moment are less than this apart."""
@@ -32,6 +34,17 @@ def split(readings: Readings) -> Iterator[Readings]:
         stop = int(np.searchsorted(clock, last, side="right"))
         yield readings[start:stop]
         start = stop
+
+
+def follows(batch: Readings, stored: Readings, timezone: str | None) -> bool:
+    """Say whether a batch is later than some stored readings, both as written and as moments."""
+    new, old = batch.stamps, stored.stamps
+    if not len(old) or new.clock[0] <= old.clock[-1]:
+        return False
+    offsets = {*new.offsets.tolist(), *old.offsets.tolist()}
+    if len(offsets) == 1:  # On one clock, two stamps name one moment only if they show one time.
+        return True
+    return bool(new.instants(timezone).min() > old.instants(timezone).max())
 
 
 def within(readings: Readings, timezone: str | None, span: range) -> Mask:

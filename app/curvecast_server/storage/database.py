@@ -19,6 +19,7 @@ from sqlalchemy.dialects import postgresql, sqlite
 from curvecast_server.errors import InvalidSettings, StorageFull, StorageUnavailable
 from curvecast_server.settings import Settings
 from curvecast_server.storage.postgresql import open_postgresql
+from curvecast_server.storage.prepared import run_text
 from curvecast_server.storage.sqlite import LOCK_WAIT_SECONDS, open_sqlite
 
 _log = logging.getLogger(__name__)
@@ -26,6 +27,13 @@ _log = logging.getLogger(__name__)
 _MIGRATIONS = Path(__file__).with_name("migrations")
 _MIGRATION_LOCK = int.from_bytes(b"curvecas")
 _POSTGRESQL_DISK_FULL = "53100"
+_STATEMENT_FAULTS = (
+    sa.exc.IntegrityError,
+    sa.exc.DataError,
+    sqlite3.IntegrityError,
+    sqlite3.DataError,
+)
+_KEPT_OUT_OF_THE_POOL = 4
 _BEGIN = "BEGIN ISOLATION LEVEL READ COMMITTED"
 # A replica that freezes or is cut off in mid-write must not keep its collection locked for good.
 _BEGIN_WRITE = (
@@ -46,6 +54,8 @@ class Database:
         self._is_sqlite = url.get_backend_name() == "sqlite"
         self._engine = open_sqlite(url) if self._is_sqlite else open_postgresql(url)
         self._name = url.database if self._is_sqlite else "at CURVECAST_DATABASE_URL"
+        # A file's connections need no test, and the pool costs more than a live reading's queries.
+        self._idle: list[sa.Connection] = []
         # SQLite has one writer. Threads that queue here are served sooner than by its polling.
         self._write_turn: AbstractContextManager[Any] = (
             threading.Lock() if self._is_sqlite else nullcontext()
@@ -59,11 +69,16 @@ class Database:
             StorageUnavailable, StorageFull: in place of the driver's errors.
         """
         try:
-            with self._engine.connect() as connection:
+            connection = self._take()
+            try:
                 yield connection
-        except (sa.exc.IntegrityError, sa.exc.DataError):
+            except BaseException:
+                connection.close()  # The pool rolls it back.
+                raise
+            self._give_back(connection)
+        except _STATEMENT_FAULTS:
             raise  # a fault of the statement, which trying again would not mend
-        except (sa.exc.DBAPIError, sa.exc.TimeoutError) as error:
+        except (sa.exc.DBAPIError, sa.exc.TimeoutError, sqlite3.Error) as error:
             raise _explain(getattr(error, "orig", error)) from error
 
     def read(self) -> AbstractContextManager[sa.Connection]:
@@ -104,7 +119,23 @@ class Database:
 
     def close(self) -> None:
         """Close every idle connection."""
+        while self._idle:
+            self._idle.pop().close()
         self._engine.dispose()
+
+    def _take(self) -> sa.Connection:
+        try:
+            return self._idle.pop()
+        except IndexError:
+            return self._engine.connect()
+
+    def _give_back(self, connection: sa.Connection) -> None:
+        if self._is_sqlite and len(self._idle) < _KEPT_OUT_OF_THE_POOL:
+            if connection.in_transaction():
+                connection.rollback()
+            self._idle.append(connection)
+        else:
+            connection.close()
 
     @contextmanager
     def _starting(self) -> Iterator[sa.Connection]:
@@ -122,11 +153,10 @@ class Database:
 
     @contextmanager
     def _transaction(self, begin: str) -> Iterator[sa.Connection]:
-        # A connection that goes back to the pool is rolled back.
         with self.connect() as connection:
-            connection.exec_driver_sql(begin)
+            run_text(connection, begin)
             yield connection
-            connection.exec_driver_sql("COMMIT")
+            run_text(connection, "COMMIT")
 
 
 def _file_url(file: Path) -> sa.URL:

@@ -9,6 +9,7 @@ import sqlalchemy as sa
 
 from curvecast.series import Readings, Stamps
 from curvecast_server.storage import chunks
+from curvecast_server.storage.prepared import Prepared
 from curvecast_server.storage.records import (
     EARLIEST,
     LATEST,
@@ -19,13 +20,12 @@ from curvecast_server.storage.tables import curves, reading_chunks
 
 BATCH_SIZE = 500
 
-# The statements that each live reading runs are built once: building costs more than running.
 _chunk = reading_chunks.c
 _owned = _chunk.collection_id == sa.bindparam("owner")
 _run_before = sa.select(sa.func.max(_chunk.first_time)).where(
     _owned, _chunk.first_time <= sa.bindparam("start")
 )
-_RUNS = (
+_RUNS = Prepared(
     sa.select(_chunk.first_time, _chunk.data)
     .where(
         _owned,
@@ -34,13 +34,15 @@ _RUNS = (
     )
     .order_by(_chunk.first_time)
 )
-_SPAN = sa.select(
-    sa.select(sa.func.min(_chunk.first_time)).where(_owned).scalar_subquery(),
-    sa.select(_chunk.last_time)
-    .where(_owned)
-    .order_by(_chunk.first_time.desc())
-    .limit(1)
-    .scalar_subquery(),
+_SPAN = Prepared(
+    sa.select(
+        sa.select(sa.func.min(_chunk.first_time)).where(_owned).scalar_subquery(),
+        sa.select(_chunk.last_time)
+        .where(_owned)
+        .order_by(_chunk.first_time.desc())
+        .limit(1)
+        .scalar_subquery(),
+    )
 )
 
 
@@ -92,15 +94,27 @@ class Snapshot:
             return nearby
         return nearby[chunks.within(nearby, timezone, range(start, stop))]
 
+    def clock_range(self) -> tuple[int, int]:
+        """Return the least and the greatest clock time as written; reversed if there is none."""
+        first, last = _SPAN.rows(self._connection, owner=self._id)[0]
+        return (LATEST, EARLIEST) if first is None else (first, last)
+
     def reading_span(self, timezone: str | None) -> Stamps:
         """Return the stamps of the first and the last reading, or none if there is no reading."""
-        first, last = self._connection.execute(_SPAN, {"owner": self._id}).one()
-        if first is None:
+        first, last = self.clock_range()
+        if first > last:
             return Stamps.of([])
         ends = self._runs(first, first + chunks.MARGIN) | self._runs(last - chunks.MARGIN, LATEST)
         stamps = chunks.decode(ends.values()).stamps
         local = stamps.local(timezone)
         return stamps[np.array([local.argmin(), len(local) - 1 - local[::-1].argmax()])]
+
+    def last_local_time(self, timezone: str | None, last_clock: int) -> int:
+        """Return the local time of the last reading, given the end of `clock_range`."""
+        if timezone is None:
+            return last_clock
+        stamps = chunks.decode(self._runs(last_clock - chunks.MARGIN, LATEST).values()).stamps
+        return int(stamps.local(timezone).max())
 
     def milestones(self, readings_apart: int) -> list[int]:
         """Return times at which to divide the readings, to load about so many at once."""
@@ -116,8 +130,8 @@ class Snapshot:
 
     def _runs(self, start: int, stop: int) -> dict[int, bytes]:
         """Return, by first time, the runs in [start, stop) and the one that precedes them."""
-        bounds = {"owner": self._id, "start": int(start), "stop": int(stop)}
-        return {run.first_time: run.data for run in self._connection.execute(_RUNS, bounds)}
+        rows = _RUNS.rows(self._connection, owner=self._id, start=int(start), stop=int(stop))
+        return {row[0]: row[1] for row in rows}
 
     def _among(
         self, first_id: str | None = None, last_id: str | None = None

@@ -1,7 +1,7 @@
 """Finding, making and deleting collections, and opening transactions on them."""
 
 import uuid
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -10,15 +10,26 @@ import sqlalchemy as sa
 
 from curvecast_server.errors import CollectionNotFound
 from curvecast_server.storage.database import Database
+from curvecast_server.storage.prepared import Prepared
 from curvecast_server.storage.records import EARLIEST, Revision, StoredCollection
 from curvecast_server.storage.snapshot import Snapshot
 from curvecast_server.storage.tables import collections
 from curvecast_server.storage.writer import Writer
 
 _named = collections.c.name == sa.bindparam("name")
-_REVISION = sa.select(collections.c.id, collections.c.version, collections.c.stamp).where(_named)
-_FIND = collections.select().where(_named)
-_LOCK = _FIND.with_for_update(key_share=True)
+_row = collections.c
+_ALL = sa.select(
+    _row.name,
+    _row.id,
+    _row.version,
+    _row.stamp,
+    _row.settings,
+    _row.settled_stamp,
+    _row.settled_before,
+)
+_REVISION = Prepared(sa.select(_row.id, _row.version, _row.stamp).where(_named))
+_FIND = Prepared(_ALL.where(_named))
+_LOCK = Prepared(_ALL.where(_named).with_for_update(key_share=True))
 
 
 class Store:
@@ -35,14 +46,14 @@ class Store:
     def revision(self, name: str) -> Revision:
         """Return the collection's current revision: the one query that every request makes."""
         with self.database.connect() as connection:
-            row = connection.execute(_REVISION, {"name": name}).first()
-        if row is None:
+            rows = _REVISION.rows(connection, name=name)
+        if not rows:
             raise CollectionNotFound(name)
-        return Revision(*row)
+        return Revision(*rows[0])
 
     def page(self, offset: int, limit: int) -> tuple[list[StoredCollection], int]:
         """Return one page of the collections in order of name, and how many there are in all."""
-        query = collections.select().order_by(collections.c.name).offset(offset).limit(limit)
+        query = _ALL.order_by(collections.c.name).offset(offset).limit(limit)
         with self.database.read() as connection:
             total = connection.execute(sa.select(sa.func.count(collections.c.id))).scalar_one()
             return [_collection(row) for row in connection.execute(query)], total
@@ -51,10 +62,10 @@ class Store:
     def read(self, name: str) -> Iterator[Snapshot]:
         """Open the collection as it is now. Writers neither wait for this nor show in it."""
         with self.database.read() as connection:
-            row = connection.execute(_FIND, {"name": name}).first()
-            if row is None:
+            rows = _FIND.rows(connection, name=name)
+            if not rows:
                 raise CollectionNotFound(name)
-            yield Snapshot(connection, _collection(row))
+            yield Snapshot(connection, _collection(rows[0]))
 
     @contextmanager
     def write(self, name: str, *, create: bool = False) -> Iterator[Writer]:
@@ -62,13 +73,14 @@ class Store:
         with self.database.write() as connection:
             made_id = None
             # A loop, because another writer may make or delete it between two statements.
-            while (row := connection.execute(_LOCK, {"name": name}).first()) is None:
+            while not (rows := _LOCK.rows(connection, name=name)):
                 if not create:
                     raise CollectionNotFound(name)
                 made_id = uuid.uuid4().hex
                 insert = self.database.insert(collections).on_conflict_do_nothing()
                 connection.execute(insert, _new_row(made_id, name))
-            writer = Writer(connection, _collection(row), created=row.id == made_id)
+            collection = _collection(rows[0])
+            writer = Writer(connection, collection, created=collection.revision.id == made_id)
             yield writer
             writer.finish()
 
@@ -91,6 +103,7 @@ def _new_row(collection_id: str, name: str) -> Mapping[str, Any]:
     }
 
 
-def _collection(row: Any) -> StoredCollection:
-    revision, settings = Revision(row.id, row.version, row.stamp), orjson.loads(row.settings)
-    return StoredCollection(row.name, revision, settings, row.settled_stamp, row.settled_before)
+def _collection(row: Sequence[Any]) -> StoredCollection:
+    name, key, version, stamp, settings, settled_stamp, settled_before = row
+    revision = Revision(key, version, stamp)
+    return StoredCollection(name, revision, orjson.loads(settings), settled_stamp, settled_before)

@@ -9,12 +9,15 @@ import orjson
 import sqlalchemy as sa
 
 from curvecast.series import Readings
+from curvecast.series.readings import RECORD_BYTES
 from curvecast_server.storage import chunks
 from curvecast_server.storage.jobs import schedule_refit
+from curvecast_server.storage.prepared import Prepared
 from curvecast_server.storage.records import (
     EARLIEST,
     LATEST,
     Changes,
+    Revision,
     StoredCollection,
     StoredCurve,
     new_stamp,
@@ -27,9 +30,23 @@ _UPDATE_COLLECTION = collections.update().where(collections.c.id == _owner)
 _UPDATE_CURVE = curves.update().where(
     curves.c.collection_id == _owner, curves.c.id == sa.bindparam("key")
 )
-_INSERT_RUN = reading_chunks.insert()
-_DELETE_RUN = reading_chunks.delete().where(
-    reading_chunks.c.collection_id == _owner, reading_chunks.c.first_time == sa.bindparam("key")
+_the_run = (
+    reading_chunks.c.collection_id == _owner,
+    reading_chunks.c.first_time == sa.bindparam("key"),
+)
+
+
+def _taking(*columns: str) -> dict[str, sa.BindParameter[Any]]:
+    return {name: sa.bindparam(name) for name in columns}
+
+
+_INSERT_RUN = Prepared(reading_chunks.insert())
+_DELETE_RUN = Prepared(reading_chunks.delete().where(*_the_run))
+_EXTEND_RUN = Prepared(
+    reading_chunks.update().where(*_the_run).values(_taking("last_time", "size", "data"))
+)
+_NEW_REVISION = Prepared(
+    _UPDATE_COLLECTION.values(_taking("version", "stamp", "settled_stamp", "settled_before"))
 )
 
 
@@ -60,7 +77,8 @@ class Writer(Snapshot):
         """Replace the collection's settings."""
         if settings != self.collection.settings:
             self.collection = replace(self.collection, settings=settings)
-            self._update(settings=orjson.dumps(settings).decode())
+            columns = {"owner": self._id, "settings": orjson.dumps(settings).decode()}
+            self._connection.execute(_UPDATE_COLLECTION, columns)
             self._note_change(EARLIEST)
 
     def put_curves(self, incoming: Sequence[StoredCurve]) -> Changes:
@@ -98,11 +116,19 @@ class Writer(Snapshot):
     ) -> Changes:
         """Merge a batch into the readings, once those within `cleared` (local times) are gone."""
         clock = batch.stamps.clock
-        ends = [*clock[:1], *clock[-1:], *cleared[:1], *cleared[-1:]]
+        ends = [*clock[:1].tolist(), *clock[-1:].tolist(), *cleared[:1], *cleared[-1:]]
         if not ends:
             return Changes()
         runs = self._runs(min(ends) - chunks.MARGIN, max(ends) + chunks.MARGIN)
         stored = chunks.decode(runs.values())
+        if (
+            not cleared
+            and len(batch) <= chunks.LIVE_SIZE
+            and chunks.follows(batch, stored, timezone)
+        ):
+            self._append(runs, batch)
+            self._note_change(int(batch.stamps.local(timezone).min()))
+            return Changes(added=len(batch))
         kept = stored[~chunks.within(stored, timezone, cleared)] if cleared else stored
         merged = kept.merge(batch, timezone) if len(kept) else batch
         earliest = chunks.first_difference(stored, merged, timezone)
@@ -127,19 +153,27 @@ class Writer(Snapshot):
             settled, before = old.settled_stamp, max(old.settled_before, self._open_from)
         else:
             settled, before = stamp, self._open_from
-        self._update(version=version, stamp=stamp, settled_stamp=settled, settled_before=before)
+        columns = {"version": version, "stamp": stamp, "settled_stamp": settled}
+        _NEW_REVISION.run(self._connection, {"owner": self._id, "settled_before": before} | columns)
         if self._earliest_change < self._history_before or self._open_from != old.settled_before:
             schedule_refit(self._connection, self._id)
-        self.collection = replace(
-            old,
-            revision=replace(old.revision, version=version, stamp=stamp),
-            settled_stamp=settled,
-            settled_before=before,
-        )
+        revision = Revision(self._id, version, stamp)
+        self.collection = StoredCollection(old.name, revision, old.settings, settled, before)
 
     def _note_change(self, earliest: int) -> None:
         self.edits += 1
         self._earliest_change = min(self._earliest_change, earliest)
+
+    def _append(self, stored: dict[int, bytes], batch: Readings) -> None:
+        """Add readings that follow the last of these runs, to that run while it stays small."""
+        first, data = next(reversed(stored.items()))
+        size = len(data) // RECORD_BYTES + len(batch)
+        if size > chunks.LIVE_SIZE:
+            self._replace_runs({}, batch)
+        else:
+            last, data = int(batch.stamps.clock[-1]), data + batch.to_bytes()
+            columns = {"last_time": last, "size": size, "data": data}
+            _EXTEND_RUN.run(self._connection, {"owner": self._id, "key": first} | columns)
 
     def _replace_runs(self, stored: dict[int, bytes], readings: Readings) -> None:
         inserts = []
@@ -151,11 +185,8 @@ class Writer(Snapshot):
             else:
                 extent = {"first_time": first, "last_time": int(clock[-1]), "size": len(run)}
                 inserts.append({"collection_id": self._id, "data": data, **extent})
-        self._execute_many(_DELETE_RUN, [{"owner": self._id, "key": first} for first in stored])
-        self._execute_many(_INSERT_RUN, inserts)
-
-    def _update(self, **columns: Any) -> None:
-        self._connection.execute(_UPDATE_COLLECTION, {"owner": self._id, **columns})
+        _DELETE_RUN.run(self._connection, *({"owner": self._id, "key": first} for first in stored))
+        _INSERT_RUN.run(self._connection, *inserts)
 
     def _execute_many(self, statement: sa.Executable, rows: list[dict[str, Any]]) -> None:
         if rows:

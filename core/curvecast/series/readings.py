@@ -12,6 +12,7 @@ from curvecast.series.stamps import NO_OFFSET, NO_OFFSET_REPEAT, Stamps
 
 # Stored by the service: this layout must never change.
 _RECORD = np.dtype([("clock", "<i8"), ("offset", "<i4"), ("value", "<f8")])
+RECORD_BYTES = _RECORD.itemsize
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +33,10 @@ class Readings:
             raise InvalidInput(f"there are {len(stamps)} times but {numbers.size} values")
         if np.isinf(numbers).any():
             raise InvalidInput(f"values[{np.isinf(numbers).argmax()}] is not a finite number")
-        batch = Readings(stamps, numbers)._sorted()
+        batch = Readings(stamps, numbers)
+        if len(batch) == 1 and not np.isnan(numbers[0]):
+            return batch
+        batch = batch._sorted()
         clock, offsets = batch.stamps.clock, batch.stamps.offsets.copy()
         offsets[1:][(clock[1:] == clock[:-1]) & (offsets[:-1] >= NO_OFFSET)] = NO_OFFSET_REPEAT
         batch = Readings(Stamps(clock, offsets), batch.values)[~np.isnan(batch.values)]

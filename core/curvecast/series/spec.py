@@ -11,7 +11,7 @@ from curvecast.arrays import Dates, Floats, Ints, Mask
 from curvecast.data.calendar import Period, following
 from curvecast.data.timezones import check_timezone
 from curvecast.errors import InvalidOption
-from curvecast.series.stamps import Stamps
+from curvecast.series.stamps import NO_OFFSET, Stamps
 from curvecast.series.steps import DAY, HOUR, MONTH, WEEK, format_step
 from curvecast.series.zones import MICROS, ZoneRules
 
@@ -97,6 +97,15 @@ class SeriesSpec:
             elapsed = elapsed - shifted * _DAY
         slots = np.searchsorted(self._slot_starts, elapsed, side="right") - 1
         return Places(starts, slots, elapsed / self._unit, on_grid)
+
+    def place(self, local: int) -> tuple[np.datetime64, int]:
+        """Do for one local time what `locate` does: return its period's first date and its slot."""
+        if self.period == "year":
+            places = self.locate(Stamps(np.array([local]), np.array([NO_OFFSET])))
+            return places.starts[0], int(places.slots[0])
+        day = local // _DAY
+        first = day - (day + 3) % 7 if self.period == "week" else day
+        return np.datetime64(first, "D"), (local - first * _DAY) // (self.step * MICROS)
 
     def stamps_at(self, start: np.datetime64, times: ArrayLike) -> Stamps:
         """Return the moments, to the second, of `times` (grid units) in the period at `start`.

@@ -63,8 +63,7 @@ class Stamps:
 
     def local(self, timezone: str | None) -> Ints:
         """Return what the local clock showed at each stamp."""
-        has_offset = self.has_offset
-        if timezone is None or not has_offset.any():
+        if timezone is None or not np.count_nonzero(has_offset := self.has_offset):
             return self.clock
         instants = self.clock - self.offsets * MICROS
         offsets = ZoneRules.covering(timezone, self.clock).at_instants(instants)

@@ -51,7 +51,7 @@ class ZoneRules:
 
     def at_instants(self, instants: Ints) -> Ints:
         """Return the offset in force at each instant."""
-        return self.offsets[np.searchsorted(self.changes, instants, side="right")]
+        return self.offsets[self.changes.searchsorted(instants, side="right")]
 
     def at_clock(self, clock: Ints, *, later: bool = False) -> Ints:
         """Return the offset of each local time.

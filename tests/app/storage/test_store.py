@@ -158,3 +158,19 @@ def test_a_database_that_cannot_be_opened_is_named_with_the_cause(tmp_path):
             database.migrate()
         with pytest.raises(StorageUnavailable):
             Store(database).ping()
+
+
+@pytest.mark.parametrize("offsets", [[0], [-11, 0, 13]])
+def test_live_readings_equal_one_list_merged_in_memory(store, monkeypatch, offsets):
+    monkeypatch.setattr(chunks, "LIVE_SIZE", 5)
+    random, expected = np.random.default_rng(0), Readings.join([])
+    for hour in range(80):
+        hours = hour + np.arange(random.integers(1, 3)) - 9 * (random.random() < 0.1)
+        batch = hourly(hours, random.random(len(hours)), 3600 * random.choice(offsets, len(hours)))
+        added = put(store, batch).added
+        before, expected = len(expected), expected.merge(batch, "UTC")
+        assert added == len(expected) - before
+    with store.read("s") as snapshot:
+        assert snapshot.readings().to_bytes() == expected.to_bytes()
+        assert snapshot.count_readings() == len(expected)
+        assert snapshot.clock_range() == tuple(expected.stamps.clock[[0, -1]])

@@ -88,3 +88,12 @@ def test_too_many_slots_are_refused():
 def test_an_impossible_spec_is_refused(arguments):
     with pytest.raises(InvalidOption):
         SeriesSpec(*arguments)
+
+
+@pytest.mark.parametrize(("period", "step"), [("day", "15min"), ("week", "6h"), ("year", "1mo")])
+def test_one_time_is_placed_where_many_are_located(period, step):
+    spec = SeriesSpec(period, parse_step(step))
+    stamps = Stamps.of(pd.date_range("1968-01-01", "1972-12-31", periods=300).round("h"))
+    places = spec.locate(stamps)
+    expected = list(zip(places.starts, places.slots, strict=True))
+    assert [spec.place(local) for local in stamps.clock.tolist()] == expected
