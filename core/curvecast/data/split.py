@@ -11,6 +11,10 @@ MIN_TEMPLATE_SIZE = 2
 PRIORITY_SIZE = 9
 """A small history first fills the calibration part that a 90% band needs."""
 
+_STEADY_SIZE, _LONG_STRIDE_SIZE = 48, 112
+_STRIDE = 28
+_ROWS_AT_ONCE = 16
+
 
 def shuffle_by_ids(ids: Sequence[str], seed: int) -> Ints:
     """Return a pseudo-random order of the curves that depends on `seed` and their ids alone."""
@@ -44,3 +48,29 @@ def template_size(count: int) -> int:
     (2, 6, 50)
     """
     return min(count, max(MIN_TEMPLATE_SIZE, min(count // 2, count - PRIORITY_SIZE)))
+
+
+def steady_rows(periods: Ints) -> Ints | None:
+    """Pick the training rows of a series' template, so that few new periods change them.
+
+    A series gains a period at one end and may lose one at the other, so both ends are cut back to
+    a multiple of 28 periods, or of 14 under 112 rows. The border of the training part moves too,
+    so the rows that are left are cut to a multiple of 16. Only the training part has a say.
+
+    Args:
+        periods: the training part's period numbers, in the order of the split.
+
+    Returns:
+        None if the training part has too few rows to spare any.
+
+    >>> rows = steady_rows(np.arange(5, 125))
+    >>> len(rows), int(rows[0])
+    (80, 23)
+    """
+    if len(periods) < _STEADY_SIZE:
+        return None
+    stride = _STRIDE if len(periods) >= _LONG_STRIDE_SIZE else _STRIDE // 2
+    first, stop = -(-periods.min() // stride) * stride, periods.max() // stride * stride
+    rows = np.flatnonzero((first <= periods) & (periods < stop))
+    kept = len(rows) // _ROWS_AT_ONCE * _ROWS_AT_ONCE
+    return rows[:kept] if kept else None

@@ -7,15 +7,17 @@ import numpy as np
 
 from curvecast._runtime.cache import ArrayCache, cache_key, digest
 from curvecast._runtime.fits import cached_fit
-from curvecast.arrays import Floats
+from curvecast.arrays import Floats, Ints
 from curvecast.data.history import History
-from curvecast.data.split import template_size
+from curvecast.data.split import steady_rows, template_size
 from curvecast.elastic.options import AlignmentOptions
 from curvecast.elastic.registration import Template, fit_template, register
 from curvecast.errors import TooFewCurves
 from curvecast.options import Bounds
 from curvecast.results.prediction import Registration
 from curvecast.targets.landmarks import Extrema, find_extrema
+
+_BLOCK = 28
 
 
 def clip(values: Floats, bounds: Bounds) -> Floats:
@@ -47,16 +49,15 @@ class Alignment:
     @cached_property
     def key(self) -> str:
         """Names the history's registration."""
-        history = self.history
-        return cache_key("registration", history.grid, history.curves, self.options, self.bounds)
+        return cache_key("registration", self._template_key, self.history.curves, self.bounds)
 
     def template(self) -> Template:
-        """Return the template of the training part."""
-        return self._fit().template
+        """Return the template, which is learned from the training part alone."""
+        return self._fit.template
 
     def extrema(self) -> Extrema:
         """Return the template's prominent peaks and troughs."""
-        return self._fit().extrema
+        return self._fit.extrema
 
     def register(self, curves: Floats) -> Registration:
         """Split complete (n, T) curves into amplitude and phase."""
@@ -64,11 +65,26 @@ class Alignment:
         return Registration(clip(aligned.amplitude, self.bounds), aligned.phase)
 
     def registered(self) -> Registration:
-        """Return the registration of the history itself."""
-        return cached_fit(
-            self.cache, self.key, Registration, lambda: self.register(self.history.curves)
-        )
+        """Return the registration of the history itself.
 
+        While a series' template stands, its curves are cached in blocks of consecutive periods, so
+        that a new period registers only its own block. Each call puts them together anew.
+        """
+        curves, arrival = self.history.curves, self.history.arrival
+        if self._steady_rows is None:
+            return self._registered(curves)
+        order = np.argsort(arrival)
+        amplitude, phase = np.empty(curves.shape), np.empty(curves.shape)
+        for rows in np.split(order, np.flatnonzero(np.diff(arrival[order] // _BLOCK)) + 1):
+            block = self._registered(curves[rows])
+            amplitude[rows], phase[rows] = block.amplitude, block.phase
+        return Registration(amplitude, phase)
+
+    def _registered(self, curves: Floats) -> Registration:
+        key = cache_key("registration", self._template_key, curves, self.bounds)
+        return cached_fit(self.cache, key, Registration, lambda: self.register(curves))
+
+    @cached_property
     def _fit(self) -> _TemplateFit:
         if len(self.history) == 0:
             raise TooFewCurves("A template needs at least 1 curve, but the history has none.", 1, 0)
@@ -79,9 +95,15 @@ class Alignment:
 
         return cached_fit(self.cache, self._template_key, _TemplateFit, fit)
 
+    @cached_property
+    def _steady_rows(self) -> Ints | None:
+        history = self.history
+        return steady_rows(history.arrival[: self.training_size]) if history.calendar else None
+
     @property
     def _training(self) -> Floats:
-        return self.history.curves[: self.training_size]
+        rows = self._steady_rows
+        return self.history.curves[slice(self.training_size) if rows is None else rows]
 
     @cached_property
     def _template_key(self) -> str:
