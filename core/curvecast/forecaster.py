@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from copy import copy
+from dataclasses import dataclass
 from datetime import date
 from numbers import Integral
 from typing import Any, Literal, Self
@@ -23,19 +24,19 @@ from curvecast.data.history import History
 from curvecast.data.observation import observe
 from curvecast.elastic.options import AlignmentOptions
 from curvecast.errors import InvalidOption, NotFitted
-from curvecast.evaluation.backtesting import Trial, check_cutoffs, run_backtest
-from curvecast.evaluation.folds import plan_folds
+from curvecast.evaluation.backtesting import run_backtest
+from curvecast.evaluation.records import Record
 from curvecast.evaluation.scores import Backtest, Scheme
+from curvecast.evaluation.trial import plan_trial
 from curvecast.options import BandName, Bounds, Coverage, Method, check_choice
 from curvecast.results.prediction import Notice, Prediction, Registration, Typicality
 from curvecast.targets.alignment import Alignment, clip
 from curvecast.targets.bands import Bands
 from curvecast.targets.landmarks import read_landmarks
 from curvecast.targets.notices import input_notices
-from curvecast.targets.requirements import curves_needed, possible_bands
+from curvecast.targets.requirements import possible_bands
 
 _DEFAULT_METHOD = Method()
-_BACKTEST_CACHE_BYTES = 128 << 20
 _NARROWED_HISTORIES = 4
 
 
@@ -236,30 +237,20 @@ class Forecaster:
 
         The other arguments are those of `predict`.
         """
-        history, count = self._alignment(None).history, len(self._alignment(group).history)
-        check_choice("scheme", scheme, Scheme)
-        check_choice("coverage", coverage, Coverage)
-        if not (isinstance(max_tests, Integral) and max_tests > 0):
-            raise InvalidOption(f"max_tests is {max_tests!r}; use a whole number above 0.")
-        if adaptive and scheme == "shuffled":
-            raise InvalidOption("adaptive needs time order; use the rolling scheme, or drop it.")
-        levels = check_levels(levels)
-        notices: list[Notice] = []
-        wanted = possible_bands(bands, max(levels), count, _holder(group), notices, held_out=1)
-        options: dict[str, Any] = {"levels": levels, "coverage": coverage, "method": method}
-        options["adaptive"] = adaptive if scheme == "rolling" else False
-        trial = Trial(history, scheme, check_cutoffs(cutoffs, history.grid), wanted, group, options)
-        eligible = np.flatnonzero([group is None or name == group for name in history.groups])
-        needed = max(curves_needed(name, max(levels)) for name in wanted)
-        folds = plan_folds(scheme, history.arrival, eligible, needed, max_tests)
-        results = run_backtest(trial, folds, self._refit, progress or (lambda done, total: None))
-        return Backtest(scheme=scheme, curves=results[0].curves, results=results, warnings=notices)
-
-    def _refit(self, history: History) -> "Forecaster":
-        """Return a forecaster of `history`, whose fits stay out of this one's cache."""
-        other = copy(self)
-        other._cache = MemoryCache(_BACKTEST_CACHE_BYTES)
-        return other._take(history)
+        record = Record(Backtested(self))
+        trial = plan_trial(
+            record,
+            scheme=scheme,
+            cutoffs=cutoffs,
+            levels=levels,
+            bands=bands,
+            coverage=coverage,
+            group=group,
+            adaptive=adaptive,
+            method=method,
+            max_tests=max_tests,
+        )
+        return run_backtest(record, trial, progress or (lambda done, total: None))
 
     def _take(self, history: History) -> Self:
         bounds = self._bounds
@@ -311,6 +302,26 @@ class Forecaster:
                 return None
             start = following(calendar.starts.max(), calendar.period)
         return as_dates([start], "start")
+
+
+@dataclass(frozen=True, eq=False)
+class Backtested:
+    """A forecaster as the `Predictor` of a backtest. It is not one of the library's names."""
+
+    forecaster: Forecaster
+
+    def predict(self, values: Floats, **options: Any) -> Prediction:
+        return self.forecaster.predict(values, **options)
+
+    def alignment(self, group: str | None) -> Alignment:
+        return self.forecaster._alignment(group)
+
+    def refit(self, history: History, cache: ArrayCache, *, signed: bool = False) -> "Backtested":
+        other = copy(self.forecaster)
+        other._cache = cache
+        if signed and other._bounds == "auto":
+            other._bounds = Bounds()
+        return Backtested(other._take(history))
 
 
 def _holder(group: str | None) -> str:

@@ -1,165 +1,128 @@
-"""Predicting a history's own curves from the others, and scoring the bands."""
+"""Predicting a record's curves from the others, and scoring the bands."""
 
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
-from typing import Any, Protocol
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike
 
+from curvecast._runtime.cache import MemoryCache
 from curvecast.arrays import Floats, Ints
-from curvecast.data.covariates import MAX_COVARIATES, Covariates
-from curvecast.data.curves import as_floats, interpolate
-from curvecast.data.history import History
-from curvecast.errors import InvalidOption
-from curvecast.evaluation.folds import Fold
-from curvecast.evaluation.scores import BandScores, Scheme
+from curvecast.data.curves import interpolate
+from curvecast.evaluation.records import Predictor, Record
+from curvecast.evaluation.scores import Backtest
 from curvecast.evaluation.tally import Tally
+from curvecast.evaluation.trial import Trial
 from curvecast.options import BandName
 from curvecast.results.bands import Band, PhaseBand
-from curvecast.results.prediction import Prediction, Registration
+from curvecast.targets.alignment import Alignment
 
-MAX_CUTOFFS = 24
+_SCRATCH_BYTES = 128 << 20
+"""The folds share one cache, so that each reuses what the last has fitted."""
 
-_TEMPLATES = 10
-"""A rolling backtest refits the forecast for every curve, but amplitude and phase only so often."""
-
-
-class Predictor(Protocol):
-    """What a backtest tests: something fitted to a history, such as a `Forecaster`."""
-
-    def predict(
-        self,
-        values: ArrayLike,
-        *,
-        bands: Iterable[BandName] | None,
-        group: str | None,
-        covariates: Covariates | None,
-        start: np.datetime64 | None,
-    ) -> Prediction:
-        """Predict the rest of a curve. It also takes a trial's `options`."""
-
-    def register(self, curves: ArrayLike, group: str | None) -> Registration:
-        """Return the true amplitude and phase of complete curves."""
+_Tallies: TypeAlias = dict[tuple[BandName, float, float], Tally]
 
 
-def check_cutoffs(cutoffs: ArrayLike | None, grid: Floats) -> list[float]:
-    """Return the cut-offs in order; by default a quarter, half and three quarters of the grid."""
-    if cutoffs is None:
-        cutoffs = grid[len(grid) * np.arange(1, 4) // 4]
-    times = np.unique(as_floats(cutoffs, "cutoffs", InvalidOption))
-    if not 1 <= len(times) <= MAX_CUTOFFS:
-        raise InvalidOption(f"cutoffs must hold 1 to {MAX_CUTOFFS} times, in grid units.")
-    for time in times:
-        if not grid[0] <= time <= grid[-1]:
-            raise InvalidOption(
-                f"The cut-off {time:g} is outside the grid, "
-                f"which runs from {grid[0]:g} to {grid[-1]:g}."
-            )
-    return list(map(float, times))
+def run_backtest(record: Record, trial: Trial, progress: Callable[[int, int], None]) -> Backtest:
+    """Score every fold of a trial. `progress` gets the curves done and their total."""
+    total, scratch = sum(len(fold.tests) for fold in trial.folds), MemoryCache(_SCRATCH_BYTES)
+    tallies: _Tallies = {}
+    groups: list[str | None] = []
+    progress(0, total)
+    for fold in trial.folds:
+        model = record.fit(fold, scratch)
+        baseline = _Baseline.of(model.alignment(trial.group), trial.bands)
+        for row in fold.tests:
+            _test(record, trial, model, row, baseline, tallies)
+            groups.append(record.history.groups[row])
+            progress(len(groups), total)
+    results = [
+        tally.summarise(groups, in_time_order=trial.scheme == "rolling")
+        for tally in tallies.values()
+        if not np.isnan(tally.truths).all()
+    ]
+    return Backtest(scheme=trial.scheme, curves=total, results=results, warnings=trial.notices)
 
 
 @dataclass(frozen=True, eq=False)
-class Trial:
-    """What is asked about each test curve; `options` go to `Predictor.predict` as they are."""
+class _Baseline:
+    """Plain quantiles of each band's (n, T) values in the `past`."""
 
-    history: History
-    scheme: Scheme
-    cutoffs: Sequence[float]
-    bands: Sequence[BandName]
-    group: str | None
-    options: dict[str, Any]
+    grid: Floats
+    past: dict[BandName, Floats]
+    _sorted: dict[BandName, Floats] = field(default_factory=dict)
 
+    @classmethod
+    def of(cls, alignment: Alignment, bands: Sequence[BandName]) -> "_Baseline":
+        past: dict[BandName, Floats] = {"forecast": alignment.history.curves}
+        if set(bands) != {"forecast"}:
+            registered = alignment.registered()
+            past |= {"amplitude": registered.amplitude, "phase": registered.phase}
+        return cls(alignment.history.grid, past)
 
-def run_backtest(
-    trial: Trial,
-    folds: Sequence[Fold],
-    refit: Callable[[History], Predictor],
-    progress: Callable[[int, int], None],
-) -> list[BandScores]:
-    """Predict each fold's test curves with a predictor that `refit` makes of its known curves."""
-    history, rolling = trial.history, trial.scheme == "rolling"
-    total, stride = sum(len(fold.tests) for fold in folds), -(-len(folds) // _TEMPLATES)
-    aligned = [name for name in trial.bands if name != "forecast"]
-    tallies: dict[tuple[str, float, float], Tally] = {}
-    groups: list[str | None] = []
-    progress(0, total)
-    for index, fold in enumerate(folds):
-        known = history.take(fold.known)
-        model, past = refit(known), known.group(trial.group).curves
-        if aligned and (index % stride == 0 or not rolling):
-            aligner = model
-            registered = aligner.register(past, trial.group)
-        for row in fold.tests:
-            if "forecast" in trial.bands:
-                curve = history.curves[row]
-                _record(trial, tallies, model, row, {"forecast": (curve, past)})
-            if aligned:
-                truth = aligner.register(history.curves[row][None], trial.group)
-                _record(trial, tallies, aligner, row, _targets(aligned, truth, registered))
-            groups.append(history.groups[row])
-            progress(len(groups), total)
-    return [tally.summarise(groups, in_time_order=rolling) for tally in tallies.values()]
+    def edges(self, name: BandName, times: Floats, level: float) -> Floats:
+        """Return `np.quantile`'s (2, D) edges from one sort. A band's `times` never change."""
+        if name not in self._sorted:
+            self._sorted[name] = np.sort(_read(self.past[name], self.grid, times).T)
+        ordered = self._sorted[name]
+        ranks = np.arange(float(ordered.shape[1]))
+        return interpolate(ordered, ranks, np.array([1 - level, 1 + level]) / 2 * ranks[-1]).T
 
 
-def _targets(
-    names: Iterable[BandName], truth: Registration, past: Registration
-) -> dict[BandName, tuple[Floats, Floats]]:
-    return {name: (getattr(truth, name)[0], getattr(past, name)) for name in names}
-
-
-def _record(
-    trial: Trial,
-    tallies: dict[tuple[str, float, float], Tally],
-    model: Predictor,
-    row: int,
-    targets: dict[BandName, tuple[Floats, Floats]],
+def _test(
+    record: Record, trial: Trial, model: Predictor, row: int, baseline: _Baseline, tallies: _Tallies
 ) -> None:
-    """Predict one curve at each cut-off. `targets` has each band's truth and its past values."""
-    history, grid = trial.history, trial.history.grid
-    predictions = {
-        cutoff: model.predict(
-            history.curves[row, grid < cutoff],
-            bands=list(targets),
-            group=trial.group,
-            covariates=_covariates(history, row),
-            start=history.calendar.starts[row] if history.calendar else None,
-            **trial.options,
-        )
-        for cutoff in trial.cutoffs
+    """Predict one curve at each cut-off."""
+    grid, calendar = record.history.grid, record.history.calendar
+    options = trial.options | {
+        "bands": trial.bands,
+        "group": trial.group,
+        "covariates": record.covariates(row),
+        "start": calendar.starts[row] if calendar else None,
     }
-    for name, (truth, past) in targets.items():
+    predictions = {at: model.predict(record.seen(row, at), **options) for at in trial.cutoffs}
+    truths = _truths(record, row, model.alignment(trial.group), trial.bands)
+    for name in trial.bands:
+        band: Band = getattr(predictions[trial.cutoffs[0]], name)
+        times = band.grid if isinstance(band, PhaseBand) else grid
+        truth = _read(truths[name][None], grid, times)[0]
+        levels = dict.fromkeys(interval.level for interval in band.intervals)
+        plain = {level: baseline.edges(name, times, level) for level in levels}
         for cutoff, prediction in predictions.items():
-            band: Band = getattr(prediction, name)
-            times, scored = _scored_points(name, band, grid, cutoff)
-            actual, before = (interpolate(v, grid, times[scored]) for v in (truth[None], past))
-            for interval in {entry.level: entry for entry in band.intervals}.values():
-                level = interval.level
+            band, scored = getattr(prediction, name), _scored_points(name, times, cutoff)
+            for level, interval in {entry.level: entry for entry in band.intervals}.items():
                 tally = tallies.setdefault(
                     (name, cutoff, level), Tally(name, cutoff, level, band.coverage, times[scored])
                 )
                 if band.guarantee == "empirical":
                     tally.guarantee = "empirical"
                 tally.edges.append(np.array([interval.lower[scored], interval.upper[scored]]))
-                tally.baselines.append(
-                    np.quantile(before, [(1 - level) / 2, (1 + level) / 2], axis=0)
-                )
-                tally.truths.append(actual[0])
+                tally.baselines.append(plain[level][:, scored])
+                tally.truths.append(truth[scored])
 
 
-def _scored_points(name: BandName, band: Band, grid: Floats, cutoff: float) -> tuple[Floats, Ints]:
+def _truths(
+    record: Record, row: int, alignment: Alignment, bands: Sequence[BandName]
+) -> dict[BandName, Floats]:
+    """Return each band's (T,) truth, with NaN where it would rest on a filled-in value."""
+    readings = record.readings(row)
+    truths: dict[BandName, Floats] = {"forecast": readings}
+    if set(bands) != {"forecast"}:
+        whole = alignment.register(record.history.curves[row][None])
+        amplitude, phase = whole.amplitude[0], whole.phase[0]
+        in_gap = np.interp(phase, record.history.grid, np.isnan(readings)) > 0.5
+        truths["amplitude"] = np.where(in_gap, np.nan, amplitude)
+        truths["phase"] = np.where(in_gap, np.nan, phase)
+    return truths
+
+
+def _read(curves: Floats, grid: Floats, times: Floats) -> Floats:
+    return curves if np.array_equal(grid, times) else interpolate(curves, grid, times)
+
+
+def _scored_points(name: BandName, times: Floats, cutoff: float) -> Ints:
     """Leave out what cannot miss: the observed values, and the pinned ends of a warp."""
-    if isinstance(band, PhaseBand):
-        knots = np.arange(len(band.grid))
-        return band.grid, knots[1:-1] if len(knots) > 2 else knots
-    return grid, np.flatnonzero(grid >= (cutoff if name == "forecast" else grid[0]))
-
-
-def _covariates(history: History, row: int) -> dict[str, float | str]:
-    """Return the curve's covariates as a caller would give them."""
-    known: dict[str, float | str] = {}
-    for name, column in history.covariates.items():
-        value = float(column.values[row])
-        if not np.isnan(value) and len(known) < MAX_COVARIATES:
-            known[name] = value if column.labels is None else column.labels[int(value)]
-    return known
+    points = np.arange(len(times))
+    if name == "forecast":
+        return points[times >= cutoff]
+    return points[1:-1] if name == "phase" and len(points) > 2 else points

@@ -5,7 +5,7 @@ from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
-from curvecast.arrays import Floats
+from curvecast.arrays import Floats, Mask
 from curvecast.options import BandName, Coverage, Guarantee
 from curvecast.results.prediction import Notice
 
@@ -110,13 +110,22 @@ def standard_error(per_curve: Floats, *, in_time_order: bool) -> float:
 def score(
     edges: Floats, truth: Floats, level: float, kind: Coverage, *, in_time_order: bool
 ) -> Scores:
-    """Score (n, 2, D) lower and upper edges against the (n, D) truth."""
-    lower, upper = edges[:, 0], edges[:, 1]
-    inside = (lower <= truth) & (truth <= upper)
-    covered = (inside.all(axis=1) if kind == "simultaneous" else inside.mean(axis=1)).astype(float)
+    """Score (n, 2, D) lower and upper edges against the (n, D) truth.
+
+    A NaN in the truth is not scored, but each curve needs a value. Every curve weighs the same.
+    """
+    lower, upper, known = edges[:, 0], edges[:, 1], ~np.isnan(truth)
+
+    def per_curve(values: Floats | Mask) -> Floats:
+        means: Floats = np.where(known, values, 0).sum(axis=1) / known.sum(axis=1)
+        return means
+
+    covered = per_curve((lower <= truth) & (truth <= upper))
+    if kind == "simultaneous":
+        covered = np.floor(covered)
     return Scores(
         coverage=float(covered.mean()),
         standard_error=standard_error(covered, in_time_order=in_time_order),
-        width=float((upper - lower).mean()),
-        interval_score=float(interval_score(lower, upper, truth, level).mean()),
+        width=float(per_curve(upper - lower).mean()),
+        interval_score=float(per_curve(interval_score(lower, upper, truth, level)).mean()),
     )

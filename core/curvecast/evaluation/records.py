@@ -1,0 +1,73 @@
+"""What a backtest replays: curves as they were seen, and a predictor as it was fitted then."""
+
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
+
+from curvecast._runtime.cache import ArrayCache
+from curvecast.arrays import Floats, Mask
+from curvecast.data.covariates import MAX_COVARIATES, Covariates
+from curvecast.data.history import History
+from curvecast.evaluation.folds import Fold
+from curvecast.results.prediction import Prediction
+from curvecast.targets.alignment import Alignment
+
+
+class Predictor(Protocol):
+    """What a backtest tests: something that is fitted to a history."""
+
+    def predict(self, values: Floats, **options: Any) -> Prediction:
+        """Predict the rest of a curve, with the options of `Forecaster.predict`."""
+
+    def alignment(self, group: str | None) -> Alignment:
+        """Return a group's history, and the template that defines its amplitude and phase."""
+
+    def refit(self, history: History, cache: ArrayCache, *, signed: bool = False) -> "Predictor":
+        """Return its like for `history`; `signed` if a value outside that history is negative."""
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """A predictor's own curves, which have no gaps. A store that knows more overrides the methods.
+
+    Rows are those of `history`.
+    """
+
+    predictor: Predictor
+
+    @property
+    def history(self) -> History:
+        """Every curve that may be learned from or tested."""
+        return self.predictor.alignment(None).history
+
+    @property
+    def window(self) -> int:
+        """The most curves that a rolling fold learns from."""
+        return len(self.history)
+
+    def testable(self) -> Mask:
+        """Say which rows have all the curves before them that a rolling fold needs."""
+        return np.ones(len(self.history), dtype=bool)
+
+    def fit(self, fold: Fold, cache: ArrayCache) -> Predictor:
+        """Return the predictor of a fold's test curves, which keeps its fits in `cache`."""
+        return self.predictor.refit(self.history.take(fold.known), cache)
+
+    def readings(self, row: int) -> Floats:
+        """Return a curve's (T,) values, with NaN where the history's were filled in."""
+        values: Floats = self.history.curves[row]
+        return values
+
+    def seen(self, row: int, cutoff: float) -> Floats:
+        """Return what was known of a curve just before `cutoff`, from the grid's start."""
+        return self.readings(row)[self.history.grid < cutoff]
+
+    def covariates(self, row: int) -> Covariates:
+        """Return a curve's covariates as a caller would give them."""
+        known: dict[str, float | str] = {}
+        for name, column in self.history.covariates.items():
+            value = float(column.values[row])
+            if not np.isnan(value) and len(known) < MAX_COVARIATES:
+                known[name] = value if column.labels is None else column.labels[int(value)]
+        return known

@@ -1,0 +1,99 @@
+"""What a backtest asks, checked before any work."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from curvecast.arrays import Floats
+from curvecast.conformal.ranks import check_levels
+from curvecast.data.curves import as_floats
+from curvecast.errors import InvalidOption
+from curvecast.evaluation.folds import Fold, eligible_before, rolling_folds, shuffled_folds
+from curvecast.evaluation.records import Record
+from curvecast.evaluation.scores import Scheme
+from curvecast.options import BandName, Coverage, Method, check_choice
+from curvecast.results.prediction import Notice
+from curvecast.targets.requirements import curves_needed, possible_bands
+
+MAX_CUTOFFS = 24
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """The folds, and what is asked of each test curve; `options` go to `Predictor.predict`."""
+
+    scheme: Scheme
+    folds: Sequence[Fold]
+    cutoffs: Sequence[float]
+    bands: Sequence[BandName]
+    group: str | None
+    options: dict[str, Any]
+    notices: list[Notice]
+
+
+def plan_trial(
+    record: Record,
+    *,
+    scheme: Scheme,
+    cutoffs: ArrayLike | None,
+    levels: float | Iterable[float],
+    bands: Iterable[BandName] | None,
+    coverage: Coverage,
+    group: str | None,
+    adaptive: bool | None,
+    method: Method | None,
+    max_tests: int,
+) -> Trial:
+    """Check the options of `Forecaster.backtest`, and cut the folds.
+
+    A rolling fold knows at least a third as many curves as the largest does.
+    """
+    history, rolling = record.history, scheme == "rolling"
+    count = len(history.group(group))
+    check_choice("scheme", scheme, Scheme)
+    check_choice("coverage", coverage, Coverage)
+    if not (isinstance(max_tests, Integral) and max_tests > 0):
+        raise InvalidOption(f"max_tests is {max_tests!r}; use a whole number above 0.")
+    if adaptive and not rolling:
+        raise InvalidOption("adaptive needs time order; use the rolling scheme, or drop it.")
+    levels = check_levels(levels)
+    eligible = np.array([group is None or name == str(group) for name in history.groups], bool)
+    holder = "the history" if group is None else f"group {group!r}"
+    if rolling:
+        known = eligible_before(history.arrival, eligible, record.window)
+        eligible &= record.testable()
+        count = int(known[eligible].max(initial=-1)) + 1
+        if record.window < len(history):
+            holder += f", in a tested curve and the {record.window} before it,"
+    notices: list[Notice] = []
+    wanted = possible_bands(bands, max(levels), count, holder, notices, held_out=1)
+    needed = max(curves_needed(name, max(levels)) for name in wanted)
+    if rolling:
+        testable = eligible & (known >= max(needed, count // 3))
+        folds = rolling_folds(history.arrival, testable, record.window, max_tests)
+    else:
+        folds = shuffled_folds(eligible, needed, max_tests)
+    options: dict[str, Any] = {"levels": levels, "coverage": coverage, "method": method}
+    options["adaptive"] = adaptive if rolling else False
+    times = _check_cutoffs(cutoffs, history.grid)
+    return Trial(scheme, folds, times, wanted, group, options, notices)
+
+
+def _check_cutoffs(cutoffs: ArrayLike | None, grid: Floats) -> list[float]:
+    """Return the cut-offs in order; by default a quarter, half and three quarters of the grid."""
+    if cutoffs is None:
+        cutoffs = grid[len(grid) * np.arange(1, 4) // 4]
+    times = np.unique(as_floats(cutoffs, "cutoffs", InvalidOption))
+    if not 1 <= len(times) <= MAX_CUTOFFS:
+        raise InvalidOption(f"cutoffs must hold 1 to {MAX_CUTOFFS} times, in grid units.")
+    for time in times:
+        if not grid[0] <= time <= grid[-1]:
+            raise InvalidOption(
+                f"The cut-off {time:g} is outside the grid, "
+                f"which runs from {grid[0]:g} to {grid[-1]:g}."
+            )
+    return list(map(float, times))
