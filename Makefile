@@ -29,8 +29,8 @@ check-wheel: $(VENV)/.dev  ## Build the wheel, install it outside the checkout a
 	$(BIN)/python -m build --wheel
 	PYTHON=$(PYTHON) bash .ci/check-install "$$PWD"/dist/*.whl
 
-benchmark: $(VENV)-benchmarks/.ready  ## Run one of benchmarks/, as in: make benchmark NAME=latency
-	$(VENV)-benchmarks/bin/python -m benchmarks.$(NAME)
+benchmark: $(VENV)-benchmarks/.ready  ## Run one of benchmarks/, as in: make benchmark NAME=live_trial ARGS=--shapes
+	$(VENV)-benchmarks/bin/python -m benchmarks.$(NAME) $(ARGS)
 
 lock:  ## Pin what pyproject.toml asks for (needs uv)
 	$(LOCK) pyproject.toml -o requirements/runtime.txt
