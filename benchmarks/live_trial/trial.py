@@ -45,7 +45,8 @@ class Sensor:
     @property
     def question(self) -> tuple[object, ...]:
         """All that a method's answer depends on, besides its code."""
-        return self.dates, self.curves.round(6), self.holidays, self.tested, self.cut_offs, LEVELS
+        asked = (self.tested, self.cut_offs, scored_slots(self), LEVELS, SCORED_LEVEL)
+        return self.dates, self.curves.round(6), self.holidays, *asked
 
 
 def scored_hours() -> tuple[Ints, Ints]:
