@@ -5,8 +5,8 @@ import threading
 import pytest
 from playwright.sync_api import expect
 
-from curvecast import Forecaster
 from curvecast.evaluation.simulated import two_peaks
+from curvecast_server.backtests import service
 from tests.app.calls import create, create_series, ok
 from tests.app.dashboard.tab import numbers
 
@@ -14,17 +14,17 @@ from tests.app.dashboard.tab import numbers
 @pytest.fixture
 def go_on(monkeypatch):
     """Real backtests wait at their half-way point until this event is set."""
-    event, backtest = threading.Event(), Forecaster.backtest
+    event, backtest = threading.Event(), service.run_backtest
 
-    def paused(model, *, progress, **options):
+    def paused(record, trial, progress):
         def report(done, total):
             progress(done, total)
             while 2 * done >= total and not event.wait(0.05):
                 progress(done, total)
 
-        return backtest(model, progress=report, **options)
+        return backtest(record, trial, report)
 
-    monkeypatch.setattr(Forecaster, "backtest", paused)
+    monkeypatch.setattr(service, "run_backtest", paused)
     yield event
     event.set()
 

@@ -38,7 +38,9 @@ def start_long(client):
 
 def shorten(client):
     """Let any later attempt at the long job end at once, having tested one curve."""
-    ok(client.patch(C, json={"max_history": 12}))
+    stale = ok(client.get(f"{C}/curves", params={"limit": 388}))["curves"]
+    too_gappy = [{"id": curve["id"], "values": [1.0] + [None] * 19} for curve in stale]
+    ok(client.post(f"{C}/curves", json={"curves": too_gappy}))
 
 
 def stored(client, path):
