@@ -67,6 +67,7 @@ class Writer(Snapshot):
         self._earliest_change = LATEST
         self._open_from = EARLIEST
         self._history_before = LATEST
+        self._appended: dict[int, int] = {}
 
     @property
     def changed(self) -> bool:
@@ -127,7 +128,9 @@ class Writer(Snapshot):
             and chunks.follows(batch, stored, timezone)
         ):
             self._append(runs, batch)
-            self._note_change(int(batch.stamps.local(timezone).min()))
+            local = batch.stamps.local(timezone).tolist()
+            self._note_change(min(local))
+            self._appended = {int(clock[-1]): max(local)}
             return Changes(added=len(batch))
         kept = stored[~chunks.within(stored, timezone, cleared)] if cleared else stored
         merged = kept.merge(batch, timezone) if len(kept) else batch
@@ -137,6 +140,12 @@ class Writer(Snapshot):
         self._replace_runs(runs, merged)
         self._note_change(earliest)
         return chunks.count_changes(stored, batch, timezone)
+
+    def last_local_time(self, timezone: str | None, last_clock: int) -> int:
+        """Save a query if all that has changed is that the last reading was just appended."""
+        if self.edits == 1 and last_clock in self._appended:
+            return self._appended[last_clock]
+        return super().last_local_time(timezone, last_clock)
 
     def settle(self, before: int, history_before: int) -> None:
         """Give the local times before which readings should not change, and are learned from."""
