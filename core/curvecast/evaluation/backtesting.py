@@ -63,10 +63,13 @@ class _Baseline:
     def edges(self, name: BandName, times: Floats, level: float) -> Floats:
         """Return `np.quantile`'s (2, D) edges from one sort. A band's `times` never change."""
         if name not in self._sorted:
-            self._sorted[name] = np.sort(_read(self.past[name], self.grid, times).T)
-        ordered = self._sorted[name]
-        ranks = np.arange(float(ordered.shape[1]))
-        return interpolate(ordered, ranks, np.array([1 - level, 1 + level]) / 2 * ranks[-1]).T
+            self._sorted[name] = _read(self.past[name], self.grid, times).T.copy()
+            self._sorted[name].sort()
+        ordered = self._sorted[name].T
+        ranks = np.array([1 - level, 1 + level]) / 2 * (len(ordered) - 1)
+        below, above = ordered[np.floor(ranks).astype(int)], ordered[np.ceil(ranks).astype(int)]
+        edges: Floats = below + (ranks % 1)[:, None] * (above - below)
+        return edges
 
 
 def _test(

@@ -140,3 +140,25 @@ def test_max_history_limits_what_a_fold_learns_from_and_not_what_is_tested(clien
     assert backtest(client, **options, max_tests=20)["forecast", 10]["curves"] == 20
     response = client.post(f"{C}/backtests", json=options | {"group": "weekend"})
     refused(response, 422, "too_few_curves", "the 12 before it")
+
+
+@pytest.mark.parametrize("period", ["week", "year"])
+def test_weeks_and_years_without_gaps_give_the_librarys_result(client, period):
+    if period == "week":
+        step, starts = "1d", FIRST_DAY + 7 * np.arange(16)
+        times = FIRST_DAY + np.arange(16 * 7)
+    else:
+        step, starts = "1mo", np.arange("2000", "2016", dtype="datetime64[Y]")
+        times = np.arange("2000", "2016", dtype="datetime64[M]")
+    curves = two_peaks(16, len(times) // 16)
+    ok(client.post("/v1/collections", json={"name": "c", "period": period, "step": step}))
+    refused(client.post(f"{C}/backtests", json={}), 422, "too_few_curves")
+    stamps = times.astype("datetime64[s]").astype(str).tolist()
+    ok(client.post(f"{C}/readings", json={"times": stamps, "values": curves.ravel().tolist()}))
+    grid = ok(client.get(f"{C}/template"))["grid"]
+    model = Forecaster().fit(curves, grid, calendar=Calendar(period=period, starts=starts))
+    for scheme in ("rolling", "shuffled"):
+        options = {"scheme": scheme, "cutoffs": grid[:3], "max_tests": 2}
+        assert (
+            ended(client, start(client, **options))["result"] == model.backtest(**options).to_dict()
+        )

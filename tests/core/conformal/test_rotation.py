@@ -119,6 +119,7 @@ CASES = {
     "untuned neighborhood": Case(count=24, method=Method(smoother="neighborhood")),
     "fixed bandwidth": Case(count=30, method=Method(bandwidth=400.0)),
     "named holidays": Case(method=RIDGE, calendar=True, holidays="US"),
+    "a template tied to the date": Case(count=98, method=RIDGE, calendar=True, holidays=None),
     "holidays unseen in training": Case(76, RIDGE, calendar=True, holidays_in="calibration"),
     "everything": Case(method=RIDGE, covariates=True, calendar=True, group="ours"),
 }

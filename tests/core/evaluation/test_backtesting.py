@@ -38,6 +38,20 @@ def test_a_rolling_backtest_scores_what_was_served_on_each_day():
     assert [(g.group, g.curves) for g in result.by_group] == [("weekday", 5), ("weekend", 3)]
 
 
+def test_amplitude_and_phase_are_scored_with_each_days_own_template():
+    report = series().backtest(cutoffs=[10], bands=["amplitude", "phase"], max_tests=12)
+    for result, points in zip(report.results, (slice(None), slice(1, -1)), strict=True):
+        widths, plain = [], []
+        for day in range(78, 90):
+            model = series(day)
+            band = getattr(model.predict(CURVES[day, :5], bands=[result.band]), result.band)
+            past = getattr(model.register(CURVES[:day]), result.band)
+            widths.append((band.intervals[0].upper - band.intervals[0].lower)[points])
+            plain.append(np.ptp(np.quantile(past, [0.05, 0.95], axis=0), axis=0)[points])
+        assert result.width == pytest.approx(np.mean(widths))
+        assert result.baseline.width == pytest.approx(np.mean(plain))
+
+
 def test_a_shuffled_backtest_covers_and_beats_historical_quantiles():
     report = Forecaster().fit(two_peaks(100, 20)).backtest(scheme="shuffled", cutoffs=[0.5, 0.75])
     assert [(r.band, r.cutoff) for r in report.results] == [
