@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Floats: TypeAlias = NDArray[np.float64]
+Singles: TypeAlias = NDArray[np.float32]
 Ints: TypeAlias = NDArray[np.int64]
 Mask: TypeAlias = NDArray[np.bool_]
 Dates: TypeAlias = NDArray[np.datetime64]
@@ -17,3 +18,5 @@ Arrays: TypeAlias = Mapping[str, NDArray[Any]]
 VECTOR = "Array(float64, 1, 'C', readonly=True)"
 MATRIX = "Array(float64, 2, 'C', readonly=True)"
 CUBE = "Array(float64, 3, 'C', readonly=True)"
+SINGLE_VECTOR = "Array(float32, 1, 'C', readonly=True)"
+SINGLE_MATRIX = "Array(float32, 2, 'C', readonly=True)"

@@ -15,7 +15,6 @@ from curvecast.arrays import Dates, Floats
 from curvecast.conformal.question import Question
 from curvecast.conformal.ranks import check_levels
 from curvecast.conformal.rules import follows_paper
-from curvecast.conformal.typicality import typicality
 from curvecast.conformal.workspace import Workspace
 from curvecast.data.calendar import Calendar, as_dates, following, period_numbers
 from curvecast.data.covariates import Covariates, encode
@@ -28,12 +27,18 @@ from curvecast.evaluation.backtesting import run_backtest
 from curvecast.evaluation.records import Record
 from curvecast.evaluation.scores import Backtest, Scheme
 from curvecast.evaluation.trial import plan_trial
+from curvecast.live.engine import LiveEngine
+from curvecast.live.fit import PeriodFit
 from curvecast.options import BandName, Bounds, Coverage, Method, check_choice
 from curvecast.results.prediction import Notice, Prediction, Registration, Typicality
+from curvecast.targets.adaptive import Adaptive
 from curvecast.targets.alignment import Alignment, clip
 from curvecast.targets.bands import Bands
+from curvecast.targets.draws import Draws
+from curvecast.targets.engines import Engine
+from curvecast.targets.exact import Exact
 from curvecast.targets.landmarks import read_landmarks
-from curvecast.targets.notices import input_notices
+from curvecast.targets.notices import atypical_notice, input_notices
 from curvecast.targets.requirements import possible_bands
 
 _DEFAULT_METHOD = Method()
@@ -129,12 +134,14 @@ class Forecaster:
         start: date | np.datetime64 | str | None = None,
         adaptive: bool | None = None,
         method: Method | None = None,
+        quantiles: float | Iterable[float] | None = None,
+        samples: int | None = None,
     ) -> Prediction:
         """Predict the rest of a partly observed curve.
 
         Args:
             values: from the grid's start, or at `times`. NaN, None and the tail are unobserved.
-            times: in grid units, on the grid or off it. Times off it cost the guarantee.
+            times: in grid units, on the grid or off it. Times off it cost `finite_sample`.
             levels: the probabilities with which the bands are to cover.
             bands: by default all that the history is large enough for.
             coverage: of the forecast and amplitude; the phase band is always simultaneous.
@@ -143,9 +150,11 @@ class Forecaster:
                 cannot teach anything about is left out, with a warning.
             start: in a series, the new period's first date; by default it follows the history.
                 No band learns from that period itself, and if `adaptive`, none from later ones.
-            adaptive: correct the forecast for drift. On for a series, unless `method` asks for
+            adaptive: follow drift, with the live engine. On for a series, unless `method` asks for
                 the paper's samples. Without a calendar, the curves' order is taken as time.
             method: the smoother and its options.
+            quantiles: probabilities, for which the forecast gets one-sided bounds.
+            samples: how many whole paths over the unobserved points to give.
 
         Raises:
             TooFewCurves: if a band that was named, or every band, has no finite valid form.
@@ -156,6 +165,7 @@ class Forecaster:
         check_choice("coverage", coverage, Coverage)
         levels = check_levels(levels)
         observation, first_date = observe(offered.grid, values, times), self._start(start)
+        draws = Draws.checked(quantiles, samples, len(observation.window.unobserved))
         if adaptive is None:
             adaptive = offered.calendar is not None and not follows_paper(method)
         model, holder = self._known_for(first_date, earlier_only=adaptive), _holder(group)
@@ -165,26 +175,25 @@ class Forecaster:
         wanted = possible_bands(bands, max(levels), model._count(group), holder, notices)
         alignment = model._alignment(group)
         history = alignment.history
+        draws.check_possible(wanted, len(history), holder)
         known = encode(covariates, history.covariates)
-        notices += input_notices(observation.window, known, method)
+        notices += input_notices(observation.window, known, method, adaptive=adaptive)
         question = Question(history, observation, known.values, first_date, method)
         work = Workspace.of(question, self._cache)
-        maker = Bands(work, alignment, levels, coverage, notices)
-        forecast = amplitude = phase = None
-        if "forecast" in wanted:
-            unbounded = self._bounds == "auto" and (observation.values < 0).any()
-            forecast = maker.forecast(Bounds() if unbounded else alignment.bounds, adapt=adaptive)
-        if "amplitude" in wanted:
-            amplitude = maker.amplitude()
-        if "phase" in wanted:
-            phase = maker.phase()
-        p_value, unusual = typicality(work)
+        engine: Engine = Exact(work, levels)
+        if adaptive:
+            fit = PeriodFit(question, alignment.bounds.min, max(*levels, draws.level), self._cache)
+            engine = Adaptive(LiveEngine(work, fit), levels)
+        unbounded = self._bounds == "auto" and (observation.values < 0).any()
+        maker = Bands(
+            engine, alignment, Bounds() if unbounded else alignment.bounds, coverage, notices
+        )
+        forecast = maker.forecast(draws.probabilities) if "forecast" in wanted else None
+        amplitude = maker.amplitude() if "amplitude" in wanted else None
+        phase = maker.phase() if "phase" in wanted else None
+        p_value, unusual = engine.typicality()
         if unusual:
-            message = (
-                f"The observed part is unlike the history (p = {p_value:.2g}), "
-                "so the bands may cover less often than their level."
-            )
-            notices.append(Notice("atypical_observation", message))
+            notices.append(atypical_notice(p_value))
         return Prediction(
             grid=history.grid.copy(),
             observed=observation.on_grid(),
@@ -197,6 +206,7 @@ class Forecaster:
             else (),
             typicality=Typicality(p_value),
             warnings=tuple(notices),
+            samples=maker.samples(draws.samples) if draws.samples else None,
         )
 
     def template(self, group: str | None = None) -> Floats:

@@ -20,6 +20,9 @@ PhaseScore: TypeAlias = Literal["sup", "fisher_rao"]
 
 MAX_CANDIDATES = 50
 MAX_PHASE_KNOTS = 10_000
+MAX_QUANTILES = 99
+MAX_SAMPLES = 1000
+MAX_SAMPLED_VALUES = 1_000_000
 
 
 def check_choice(name: str, value: object, choices: Any) -> None:

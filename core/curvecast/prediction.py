@@ -1,6 +1,6 @@
 """The path under which public signatures name these types."""
 
-from curvecast.results.bands import AmplitudeBand, Band, Interval, PhaseBand
+from curvecast.results.bands import AmplitudeBand, Band, Interval, PhaseBand, Quantile
 from curvecast.results.prediction import (
     Estimate,
     Landmark,
@@ -19,6 +19,7 @@ __all__ = [
     "Notice",
     "PhaseBand",
     "Prediction",
+    "Quantile",
     "Registration",
     "Typicality",
 ]

@@ -9,7 +9,7 @@ from curvecast_server.cache.connection import RedisConnection
 from curvecast_server.cache.shared import RedisCache
 
 # These are cheap to compute, or large and of use for one period only.
-_LOCAL_KINDS = ("features:", "typicality:", "replay:")
+_LOCAL_KINDS = ("features:", "typicality:")
 
 
 class LayeredCache:

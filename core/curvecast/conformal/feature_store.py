@@ -20,12 +20,10 @@ class Sample:
 
     Attributes:
         training_size: how many of those, the first, features are standardised on.
-        lags: whether preceding periods are features, as they are in a replay.
     """
 
     first: int
     training_size: int
-    lags: bool = False
 
     @property
     def training(self) -> slice:
@@ -71,10 +69,6 @@ class FeatureStore:
         """Return the calendar's holiday code. `auto` is learned, so from the training part."""
         if sample not in self._holidays:
             history, count = self.question.history, sample.first + sample.training_size
-            if sample.lags:
-                # A replay claims no proof and may look at every curve, also those of other groups.
-                history = history.whole or history
-                count = len(history)
             self._holidays[sample] = holiday_code(history, count, self.fits.cache)
         return self._holidays[sample]
 
@@ -86,10 +80,7 @@ class FeatureStore:
         sample: Sample,
     ) -> Features:
         history, window = self.question.history, self.question.observation.window
-        holidays = self.holidays(sample)
-        return describe(
-            history, window, observed, covariates, starts, lags=sample.lags, holidays=holidays
-        )
+        return describe(history, window, observed, covariates, starts, self.holidays(sample))
 
     def _embedding(self, sample: Sample) -> Embedding:
         def fit() -> Embedding:

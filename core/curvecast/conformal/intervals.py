@@ -66,6 +66,24 @@ def pointwise(residuals: Residuals, scales: Scales, levels: Sequence[float]) -> 
     return Edges(residuals.centre, residuals.centre - below, residuals.centre + above)
 
 
+def one_sided(residuals: Residuals, scales: Scales, levels: Sequence[float]) -> Edges:
+    """Return a lower and an upper bound of each response, which each hold at the level alone.
+
+    The score is the signed residual. The new one, z/σ, equals curve i's at z = bᵢσ/(σᵢ − wᵢσ), so
+    the bounds are the k-th largest and the k-th smallest of those.
+    """
+    new = scales.new[:, None]
+    room = np.broadcast_to(scales.calibration - residuals.coupling * new, residuals.base.shape)
+    ranks = [conformal_rank(level, room.shape[1]) - 1 for level in levels]
+
+    def reach(sign: int) -> Floats:
+        crossings = np.full(room.shape, np.inf)
+        np.divide(sign * residuals.base * new, room, out=crossings, where=room > 0)
+        return np.sort(crossings)[:, ranks].T
+
+    return Edges(residuals.centre, residuals.centre - reach(-1), residuals.centre + reach(1))
+
+
 def simultaneous(residuals: Residuals, scales: Scales, levels: Sequence[float]) -> Edges:
     """Return m ± ρσ, which holds the whole conformal set of the score maxₜ |r(t)|/σ(t).
 

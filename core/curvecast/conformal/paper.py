@@ -11,7 +11,6 @@ import numpy as np
 
 from curvecast.arrays import Floats
 from curvecast.conformal.holdout import (
-    Choices,
     Scored,
     neighborhood_choices,
     training_scales,
@@ -73,10 +72,11 @@ def candidates(work: Workspace, target: Target) -> list[Scored]:
 
 def shortest(
     scored: Sequence[Scored], read: Callable[[Scored], Edges], levels: Sequence[float], local: bool
-) -> tuple[Edges, Choices]:
+) -> tuple[Edges, Scored]:
     """Pick the shortest band at each level: at each point if `local`, else on average.
 
     Levels may pick different bandwidths, so each band is widened to hold those of lower levels.
+    The candidate that comes with it is the commonest pick.
     """
     bands = [read(candidate) for candidate in scored]
     lower, upper = np.array([b.lower for b in bands]), np.array([b.upper for b in bands])
@@ -90,4 +90,4 @@ def shortest(
     upper[order] = np.maximum.accumulate(upper[order])
     point = np.take_along_axis(np.array([b.point for b in bands]), best[order[:1]], axis=0)[0]
     commonest = int(np.bincount(best[order[0]]).argmax())
-    return Edges(point, lower, upper), scored[commonest].choices
+    return Edges(point, lower, upper), scored[commonest]

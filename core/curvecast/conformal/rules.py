@@ -18,12 +18,17 @@ Shape: TypeAlias = Callable[[Residuals, Scales, Sequence[float]], Edges]
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """A band's edges over its target's responses, and how it came about."""
+    """A band's edges over its target's responses, and how it came about.
+
+    Attributes:
+        scored: the residuals that an exact band was read from.
+    """
 
     edges: Edges
     guarantee: Guarantee
     calibration_size: int
     choices: Choices
+    scored: holdout.Scored | None = None
     fell_back: bool = False
 
 
@@ -49,20 +54,21 @@ def conformal_band(
     if follows_paper(method):
         candidates = paper.candidates(work, target)
         local = method.tuning == "local" and not joint
-        edges, choices = paper.shortest(candidates, read, levels, local)
+        edges, scored = paper.shortest(candidates, read, levels, local)
         if edges.finite:
-            return Outcome(edges, proved if method.bandwidth else "empirical", size, choices)
+            guarantee = proved if method.bandwidth else "empirical"
+            return Outcome(edges, guarantee, size, scored.choices, scored)
         if method.bandwidth or method.bandwidths:
             raise InvalidOption(
-                f"With a bandwidth of {choices['bandwidth']:g} the band at level {max(levels)} is "
-                "unbounded, since some curves have the new one as their only neighbour; "
-                "use a larger method.bandwidth, or leave it out."
+                f"With a bandwidth of {scored.choices['bandwidth']:g} the band at level "
+                f"{max(levels)} is unbounded, since some curves have the new one as their only "
+                "neighbour; use a larger method.bandwidth, or leave it out."
             )
     else:
         scored = holdout.score(work, target, max(levels))
         edges = read(scored)
         if edges.finite:
-            return Outcome(edges, proved, size, scored.choices)
+            return Outcome(edges, proved, size, scored.choices, scored)
     # An unbounded band always covers and its finite stand-in may not, so the proof is lost.
     scored = holdout.untuned_ridge(work, target)
-    return Outcome(read(scored), "empirical", size, scored.choices, fell_back=True)
+    return Outcome(read(scored), "empirical", size, scored.choices, scored, fell_back=True)

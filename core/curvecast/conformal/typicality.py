@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from curvecast.arrays import Floats, Ints
+from curvecast.arrays import Floats, Ints, Singles
 from curvecast.conformal.workspace import Workspace
 from curvecast.data.calendar import day_kinds
 from curvecast.data.split import template_size
@@ -66,9 +66,14 @@ def typicality(work: Workspace) -> tuple[float, bool]:
     if question.start is not None and daily:
         kind = day_kinds(question.start)
     score = _scores(fitted.standardiser(values[None]), kind, fitted.training, fitted.kinds)[0]
+    return rank_among(scores, float(score))
+
+
+def rank_among(scores: Floats | Singles, score: float) -> tuple[float, bool]:
+    """Return the p-value of a new score, and whether it deserves a warning."""
     # Scores that are equal but for rounding count as ties, which keeps the p-value conservative.
     p_value = (1 + np.count_nonzero(scores >= score * (1 - 1e-9))) / (len(scores) + 1)
-    return float(p_value), bool(p_value <= UNUSUAL or score > _FAR_BEYOND * scores[-1])
+    return float(p_value), bool(p_value <= UNUSUAL or score > _FAR_BEYOND * scores.max())
 
 
 def _scores(observed: Floats, kinds: Ints, training: Floats, training_kinds: Ints) -> Floats:

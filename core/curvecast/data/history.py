@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from curvecast._runtime.cache import digest
-from curvecast.arrays import Dates, Floats, Ints
+from curvecast.arrays import Floats, Ints
 from curvecast.data.calendar import Calendar, period_numbers, weekdays
 from curvecast.data.covariates import Column, Covariates, tabulate
 from curvecast.data.split import shuffle_by_content, shuffle_by_ids
@@ -88,16 +88,6 @@ class History:
             raise InvalidOption(f"group is {name!r}, but the history's groups are: {known}.")
         return self._by_group[str(name)]
 
-    def preceding(self, starts: Dates, lag: int) -> Floats:
-        """Return how the curves `lag` periods before `starts` differed from the usual, or zeros."""
-        if self.whole is not None:
-            return self.whole.preceding(starts, lag)
-        assert self.calendar is not None
-        numbers, deviations = self._deviations
-        wanted = period_numbers(starts, self.calendar.period) - lag
-        at = np.minimum(np.searchsorted(numbers, wanted), len(numbers) - 1)
-        return np.where((numbers[at] == wanted)[:, None], deviations[at], 0.0)
-
     @cached_property
     def digest(self) -> str:
         """Names the curves, their order and all that is known of them in cache keys."""
@@ -111,11 +101,6 @@ class History:
         )
 
     @cached_property
-    def in_time_order(self) -> "History":
-        """The same curves, oldest first."""
-        return self.take(np.argsort(self.arrival))
-
-    @cached_property
     def _by_group(self) -> dict[str, "History"]:
         rows: dict[str, list[int]] = {}
         for row, name in enumerate(self.groups):
@@ -124,16 +109,6 @@ class History:
         # The groups point to a copy, so that no reference cycle keeps a dropped history alive.
         whole = replace(self)
         return {name: replace(self.take(np.array(at)), whole=whole) for name, at in rows.items()}
-
-    @cached_property
-    def _deviations(self) -> tuple[Ints, Floats]:
-        assert self.calendar is not None
-        order = np.argsort(self.arrival)
-        numbers, deviations = self.arrival[order], self.curves[order]
-        kinds = numbers % (7 if self.calendar.period == "day" else 1)
-        for kind in np.unique(kinds):
-            deviations[kinds == kind] -= np.median(deviations[kinds == kind], axis=0)
-        return numbers, deviations
 
 
 def _one_each(name: str, entries: Iterable[Any] | None, count: int) -> list[Any]:

@@ -5,18 +5,13 @@ Warping keeps an SRSF's norm, so the nearest warp is the one with the largest in
 penalty. The forward pass keeps only these totals, and the path is found again on the way back.
 """
 
-from typing import TypeAlias
-
 import numpy as np
-from numpy.typing import NDArray
 
 from curvecast._runtime.compiled import compiled
 from curvecast._runtime.parallel import run_in_chunks
-from curvecast.arrays import Floats, Ints
+from curvecast.arrays import Floats, Ints, Singles
 from curvecast.elastic.edges import BENDING, REACH, RISES, RUNS, tap_forms
 from curvecast.elastic.vectors import LANES, contract, relax, weigh
-
-_Singles: TypeAlias = NDArray[np.float32]
 
 _FORMS = tap_forms().astype(np.float32)
 _NEAREST_IDENTITY_FIRST = np.argsort(np.abs(np.log(RISES / RUNS)), kind="stable")
@@ -58,12 +53,12 @@ def align_pairs(
     _nrt=False,  # It allocates nothing, so its views need no reference counts.
 )
 def _solve(
-    srsfs: _Singles,
+    srsfs: Singles,
     pairs: Ints,
     penalties: Floats,
-    forms: _Singles,
-    best: _Singles,
-    weights: _Singles,
+    forms: Singles,
+    best: Singles,
+    weights: Singles,
     scores: Floats,
     warps: Floats,
 ) -> None:

@@ -16,6 +16,14 @@ class Interval:
     upper: Floats
 
 
+@dataclass(frozen=True, eq=False)
+class Quantile:
+    """Values on the band's grid, each of which the new curve stays under with `probability`."""
+
+    probability: float
+    values: Floats
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Band:
     """A point prediction and nested intervals around it, in the order of the levels asked for.
@@ -24,6 +32,7 @@ class Band:
         guarantee: `finite_sample` (proved, for exchangeable curves) or `empirical`.
         calibration_size: the number of curves the new one was ranked among.
         method: what was used, also where it was chosen automatically.
+        quantiles: of the forecast, if any were asked for, and in that order.
     """
 
     point: Floats
@@ -32,6 +41,7 @@ class Band:
     guarantee: Guarantee
     calibration_size: int
     method: Mapping[str, str | int | float]
+    quantiles: tuple[Quantile, ...] | None = None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -8,7 +8,7 @@ import numpy as np
 
 from curvecast.arrays import Floats
 from curvecast.options import BandName
-from curvecast.results.bands import AmplitudeBand, Band, GriddedBands, Interval, PhaseBand
+from curvecast.results.bands import AmplitudeBand, Band, GriddedBands, Interval, PhaseBand, Quantile
 from curvecast.results.tables import to_frame
 
 if TYPE_CHECKING:
@@ -63,11 +63,15 @@ class Prediction(GriddedBands):
 
     It has the fields of `GriddedBands` too: `grid`, `observed`, `pattern`, `forecast`, `amplitude`,
     `phase`, `timestamps` and `unit`.
+
+    Attributes:
+        samples: if asked for, whole paths: a row for each, and a column for each unobserved point.
     """
 
     landmarks: tuple[Landmark, ...]
     typicality: Typicality
     warnings: tuple[Notice, ...]
+    samples: Floats | None = None
 
     @classmethod
     def from_dict(cls, fields: Mapping[str, Any]) -> "Prediction":
@@ -84,13 +88,15 @@ class Prediction(GriddedBands):
             warnings=tuple(Notice(entry["code"], entry["message"]) for entry in fields["warnings"]),
             timestamps=tuple(fields.get("timestamps") or ()) or None,
             unit=fields.get("unit"),
+            samples=_array(fields["samples"]) if "samples" in fields else None,
         )
 
     def to_frame(self, band: BandName = "forecast") -> "pd.DataFrame":
         """Return one band with a row for each of its points.
 
         The columns are `time`, `observed`, `point`, and `lower_90`, `upper_90` and so on for each
-        level. Amplitude adds `template`. Phase is in grid units, and adds the row's own, `grid`.
+        level, then `quantile_10` and so on. Amplitude adds `template`. Phase is in grid units, and
+        adds the row's own, `grid`.
         """
         return to_frame(self, band)
 
@@ -137,6 +143,10 @@ def _band(kind: type[_Band], fields: Mapping[str, Any] | None, *arrays: str) -> 
         return None
     plain = {name: fields[name] for name in ("coverage", "guarantee", "calibration_size", "method")}
     plain.update({name: _array(fields[name]) for name in arrays})
+    if quantiles := fields.get("quantiles"):
+        plain["quantiles"] = tuple(
+            Quantile(q["probability"], _array(q["values"])) for q in quantiles
+        )
     return kind(
         point=_array(fields["point"]),
         intervals=tuple(

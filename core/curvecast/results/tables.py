@@ -36,10 +36,16 @@ def to_frame(prediction: GriddedBands, name: BandName) -> "pd.DataFrame":
 
 
 def _edges(band: Band) -> dict[str, Floats]:
-    """Return `point`, then `lower_90`, `upper_90` and so on, then `template` or `grid` if any."""
+    """Return `point`, `lower_90`, `upper_90`, `quantile_10` and so on, then `template` or `grid`."""
     columns = {"point": band.point}
     for interval in band.intervals:
-        # Grafana reads a dot in a field's name as a path, so 0.975 is written 97_5.
-        percent = f"{100 * interval.level:.12g}".replace(".", "_")
+        percent = _percent(interval.level)
         columns |= {f"lower_{percent}": interval.lower, f"upper_{percent}": interval.upper}
+    for quantile in band.quantiles or ():
+        columns[f"quantile_{_percent(quantile.probability)}"] = quantile.values
     return columns | {name: vars(band)[name] for name in ("template", "grid") if name in vars(band)}
+
+
+def _percent(fraction: float) -> str:
+    # Grafana reads a dot in a field's name as a path, so 0.975 is written 97_5.
+    return f"{100 * fraction:.12g}".replace(".", "_")

@@ -92,7 +92,6 @@ def _covariances(left: Features, right: Features) -> Iterator[list[Floats]]:
     mean = [observed, rough, recent]
     mean += map(_linear, left.latest + left.numbers, right.latest + right.numbers)
     mean += [] if holidays is None else [holidays]
-    mean += map(_linear, left.before, right.before)
     mean += [each * smooth for each in near] + [each * observed for each in labels]
     if dates is not None:
         months = dates["months"]

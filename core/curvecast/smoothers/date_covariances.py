@@ -14,7 +14,7 @@ from curvecast.data.calendar import DAYS_PER_YEAR
 _TABULATED = 8192
 _MEMORIES = {"days": 2, "fortnight": 14, "months": 60, "year": 365}
 """In periods; the names are those of a daily series."""
-_SEASONS = {"season": (2, 2), "half year": (1, 1), "anniversary": (20, 1)}
+_SEASONS = {"season": (2, 2), "half year": (1, 1), "anniversary": (20, 1), "date": (58, 1)}
 """The rate and power of a decay in the chord between two dates on the circle of the year."""
 
 

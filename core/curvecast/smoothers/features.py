@@ -18,7 +18,6 @@ _MEMORIES = np.array([0.01, 0.04, 0.15])
 _RECENT = 0.08
 _NEAREST = 5
 _DAY = np.timedelta64(1, "D")
-_LAGS = {"day": (1, 7), "week": (1,), "year": (1,)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +60,6 @@ class Features:
         recent: (n, m), the same, fading with the distance from the unobserved points.
         latest: (n, 1) each, exponentially weighted sums of them.
         numbers, labels: (n, 1) each, one for each covariate of that sort.
-        before: (n, T) each, how preceding periods differed from the usual.
         novelty: (n, 1), how many times farther than usual a curve is from the training part.
     """
 
@@ -69,7 +67,6 @@ class Features:
     recent: Floats | None
     latest: tuple[Floats, ...]
     numbers: tuple[Floats, ...]
-    before: tuple[Floats, ...]
     labels: tuple[Floats, ...]
     dates: DateFeatures | None
     novelty: Floats
@@ -90,7 +87,7 @@ class Features:
     def measured(self) -> tuple[Floats, ...]:
         """The blocks that have a unit, and so need standardising."""
         recent = () if self.recent is None else (self.recent,)
-        return (self.observed, *recent, *self.latest, *self.numbers, *self.before)
+        return (self.observed, *recent, *self.latest, *self.numbers)
 
     def standardised(self, standardisers: Iterable["Standardiser"]) -> "Features":
         """Apply one standardiser to each of the `measured` blocks."""
@@ -101,7 +98,6 @@ class Features:
             recent=None if self.recent is None else next(done),
             latest=tuple(next(done) for _ in self.latest),
             numbers=tuple(next(done) for _ in self.numbers),
-            before=tuple(next(done) for _ in self.before),
         )
 
 
@@ -140,14 +136,11 @@ def describe(
     observed: Floats,
     covariates: Mapping[str, Floats],
     starts: Dates | None,
-    *,
-    lags: bool,
     holidays: str | None,
 ) -> Features:
     """Return the raw features of n curves, from their (n, m) observed values and what is known."""
     recent = dates = None
     latest: tuple[Floats, ...] = ()
-    before: tuple[Floats, ...] = ()
     if len(window.times) and len(window.unobserved):
         age = window.ages - window.ages.min()
         recent = observed * np.exp(-age / _RECENT)
@@ -160,16 +153,12 @@ def describe(
         else:
             labels.append(np.nan_to_num(values, nan=-2)[:, None])
     if history.calendar is not None and starts is not None:
-        period = history.calendar.period
-        dates = DateFeatures.of(starts, period, holidays)
-        if lags:
-            before = tuple(history.preceding(starts, lag) for lag in _LAGS[period])
+        dates = DateFeatures.of(starts, history.calendar.period, holidays)
     return Features(
         observed=observed,
         recent=recent,
         latest=latest,
         numbers=tuple(numbers),
-        before=before,
         labels=tuple(labels),
         dates=dates,
         novelty=np.ones((len(observed), 1)),

@@ -8,6 +8,7 @@ import numpy as np
 from curvecast._runtime.cache import ArrayCache, cache_key, digest
 from curvecast._runtime.fits import cached_fit
 from curvecast.arrays import Floats, Ints
+from curvecast.data.curves import interpolate, to_unit_interval
 from curvecast.data.history import History
 from curvecast.data.split import steady_rows, template_size
 from curvecast.elastic.options import AlignmentOptions
@@ -79,6 +80,11 @@ class Alignment:
             block = self._registered(curves[rows])
             amplitude[rows], phase[rows] = block.amplitude, block.phase
         return Registration(amplitude, phase)
+
+    def unit_warps(self, knots: Floats) -> Floats:
+        """Return the history's warps at `knots`, as warps of [0, 1]."""
+        grid = self.history.grid
+        return to_unit_interval(interpolate(self.registered().phase, grid, knots), grid)
 
     def _registered(self, curves: Floats) -> Registration:
         key = cache_key("registration", self._template_key, curves, self.bounds)

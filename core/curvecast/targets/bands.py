@@ -1,154 +1,111 @@
-"""The forecast, amplitude and phase bands of one question."""
+"""The forecast, amplitude and phase bands of one question, by either engine."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from curvecast.arrays import Floats
-from curvecast.conformal import adaptive
-from curvecast.conformal.holdout import Choices
-from curvecast.conformal.intervals import Edges, Scales, pointwise, simultaneous
-from curvecast.conformal.phase import fisher_rao_envelope, root_increments, tighten
-from curvecast.conformal.ranks import tuning_size
-from curvecast.conformal.rules import Outcome, conformal_band, follows_paper
-from curvecast.conformal.target import Target
-from curvecast.conformal.workspace import Workspace
-from curvecast.data.curves import interpolate, to_unit_interval
+from curvecast.conformal.intervals import Edges
+from curvecast.conformal.rules import Outcome
+from curvecast.data.curves import interpolate
 from curvecast.elastic.registration import describe_smoothing
 from curvecast.options import BandName, Bounds, Coverage
-from curvecast.results.bands import AmplitudeBand, Band, Interval, PhaseBand
+from curvecast.results.bands import AmplitudeBand, Band, Interval, PhaseBand, Quantile
 from curvecast.results.prediction import Notice, Registration
-from curvecast.smoothers.residuals import Residuals
 from curvecast.targets.alignment import Alignment, clip
+from curvecast.targets.engines import Engine
 
 
 @dataclass(frozen=True, eq=False)
 class Bands:
-    """Makes each band on demand, and adds to `notices` what the caller should know of it."""
+    """Makes each band on demand, and adds to `notices` what the caller should know of it.
 
-    work: Workspace
+    Attributes:
+        bounds: of the values. The amplitude keeps to those of the alignment.
+    """
+
+    engine: Engine
     alignment: Alignment
-    levels: Sequence[float]
+    bounds: Bounds
     coverage: Coverage
     notices: list[Notice]
 
-    def forecast(self, bounds: Bounds, *, adapt: bool) -> Band:
+    def forecast(self, probabilities: Sequence[float]) -> Band:
         """Return the band for the values; where one was observed, the band is that value."""
-        observation = self.work.question.observation
-        left = observation.window.unobserved
-        if len(left):
-            outcome = self._forecast(adapt)
+        if self._is_complete:
+            outcome = self.engine.certain(np.empty(0), len(self.alignment.history))
+            bounds = np.empty((len(probabilities), 0))
         else:
-            outcome = self._certain(np.empty(0), len(self.work.question.history))
-        rows = np.tile(observation.on_grid(), (1 + 2 * len(self.levels), 1))
-        rows[:, left] = clip(_stack(outcome.edges), bounds)
-        if adapt:
-            outcome = replace(outcome, guarantee="empirical")
-        return Band(**self._fields("forecast", outcome, rows, self.coverage))
+            outcome = self.engine.forecast(self.coverage)
+            bounds = self.engine.quantiles(probabilities) if probabilities else np.empty((0, 0))
+        fields = self._fields("forecast", outcome, self._on_grid(_stack(outcome.edges)))
+        if probabilities:
+            fields["quantiles"] = tuple(map(Quantile, probabilities, self._on_grid(bounds)))
+        return Band(**fields)
+
+    def samples(self, count: int) -> Floats:
+        """Return `count` paths over the unobserved points."""
+        if self._is_complete:
+            return np.empty((count, 0))
+        return np.ascontiguousarray(clip(self.engine.samples(count), self.bounds))
 
     def amplitude(self) -> AmplitudeBand:
         """Return the band for the curve once it is aligned to the template."""
         alignment = self.alignment
-        if self._registration is not None:
-            outcome = self._certain(self._registration.amplitude[0], self._ranked)
+        if self._is_complete:
+            outcome = self.engine.certain(self._registration.amplitude[0], self._ranked)
         else:
-            target = Target(
-                f"amplitude {alignment.key}",
-                lambda: alignment.registered().amplitude,
-                alignment.training_size,
-                len(alignment.history.grid),
-            )
-            outcome = self._values(target)
+            outcome = self.engine.amplitude(alignment, self.coverage)
         template = alignment.template()
         rows = clip(_stack(outcome.edges), alignment.bounds)
         return AmplitudeBand(
-            **self._fields(
-                "amplitude", outcome, rows, self.coverage, smoothing=describe_smoothing(template)
-            ),
+            **self._fields("amplitude", outcome, rows, smoothing=describe_smoothing(template)),
             template=clip(template.values, alignment.bounds).copy(),
         )
 
     def phase(self) -> PhaseBand:
         """Return the band that holds the whole warp at its knots."""
-        alignment, method = self.alignment, self.work.question.method
-        grid = alignment.history.grid
+        method, grid = self.engine.work.question.method, self.alignment.history.grid
         knots = np.linspace(grid[0], grid[-1], method.phase_knots) if method.phase_knots else grid
-        on_sphere = method.phase_score == "fisher_rao"
-
-        def responses() -> Floats:
-            warps = to_unit_interval(interpolate(alignment.registered().phase, grid, knots), grid)
-            return root_increments(warps) if on_sphere else warps[:, 1:-1]
-
-        def shape(residuals: Residuals, scales: Scales, levels: Sequence[float]) -> Edges:
-            envelope = fisher_rao_envelope if on_sphere else simultaneous
-            return tighten(envelope(residuals, scales, levels))
-
-        if self._registration is not None or len(knots) == 2:
-            known = grid[None] if self._registration is None else self._registration.phase
-            outcome = self._certain(interpolate(known, grid, knots)[0], self._ranked)
+        if self._is_complete or len(knots) == 2:
+            known = self._registration.phase if self._is_complete else grid[None]
+            outcome = self.engine.certain(interpolate(known, grid, knots)[0], self._ranked)
             rows = _stack(outcome.edges)
         else:
-            key = f"phase {alignment.key} {method.phase_score} {method.phase_knots}"
-            target = Target(key, responses, alignment.training_size, len(knots))
-            outcome = conformal_band(self.work, target, self.levels, shape, joint=True)
-            rows = np.minimum(grid[0] + _stack(outcome.edges) * (grid[-1] - grid[0]), grid[-1])
+            outcome = self.engine.phase(self.alignment, knots)
+            rows = grid[0] + _stack(outcome.edges) * (grid[-1] - grid[0])
+            rows = np.minimum(rows, grid[-1])
             rows[:, -1] = grid[-1]
-        fields = self._fields(
-            "phase",
-            outcome,
-            rows,
-            "simultaneous",
-            phase_score=method.phase_score,
-            phase_knots=len(knots),
-        )
+        options: dict[str, Any] = {"phase_score": method.phase_score, "phase_knots": len(knots)}
+        fields = self._fields("phase", outcome, rows, **options)
+        fields["coverage"] = "simultaneous"
         return PhaseBand(**fields, grid=knots.copy())
 
-    def _forecast(self, adapt: bool) -> Outcome:
-        question, level = self.work.question, max(self.levels)
-        history, window = question.history, question.observation.window
-        replayed = adaptive.replay_size(len(history), level) if adapt else 0
-        if replayed:
-            history = history.in_time_order
-        target = Target(
-            "forecast",
-            lambda: history.curves[:, window.unobserved],
-            0 if follows_paper(question.method) else tuning_size(len(history), level),
-            len(history.grid),
-            window.horizons,
-        )
-        if not replayed:
-            return self._values(target)
-        in_order = Workspace.of(replace(question, history=history), self.work.fits.cache)
-        edges, choices = adaptive.forecast(in_order, target, self.levels, self.coverage)
-        return Outcome(edges, "empirical", replayed, choices)
-
-    def _values(self, target: Target) -> Outcome:
-        joint = self.coverage == "simultaneous"
-        shape = simultaneous if joint else pointwise
-        return conformal_band(self.work, target, self.levels, shape, joint=joint)
+    @property
+    def _is_complete(self) -> bool:
+        return self.engine.work.question.observation.window.pattern == "complete"
 
     @property
     def _ranked(self) -> int:
         return len(self.alignment.history) - self.alignment.training_size
 
     @cached_property
-    def _registration(self) -> Registration | None:
-        """The new curve's own amplitude and phase, if all of it was observed."""
-        observation = self.work.question.observation
-        if observation.window.pattern != "complete":
-            return None
-        return self.alignment.register(observation.on_grid()[None])
+    def _registration(self) -> Registration:
+        """The own amplitude and phase of a new curve that was observed whole."""
+        return self.alignment.register(self.engine.work.question.observation.on_grid()[None])
 
-    def _certain(self, values: Floats, calibration_size: int) -> Outcome:
-        edge = np.tile(values, (len(self.levels), 1))
-        choices: Choices = {"smoother": "none"}
-        return Outcome(Edges(values, edge, edge), "finite_sample", calibration_size, choices)
+    def _on_grid(self, unobserved: Floats) -> Floats:
+        """Fill (k, T) rows with the observation, and elsewhere with these values."""
+        observation = self.engine.work.question.observation
+        rows = np.tile(observation.on_grid(), (len(unobserved), 1))
+        rows[:, observation.window.unobserved] = clip(unobserved, self.bounds)
+        return rows
 
     def _fields(
-        self, name: BandName, outcome: Outcome, rows: Floats, coverage: Coverage, **more: str | int
+        self, name: BandName, outcome: Outcome, rows: Floats, **more: str | int
     ) -> dict[str, Any]:
         if outcome.fell_back:
             message = (
@@ -156,11 +113,12 @@ class Bands:
                 "so an untuned one stands in, without the finite-sample guarantee."
             )
             self.notices.append(Notice("untuned_band", message))
-        lowers, uppers = rows[1 : 1 + len(self.levels)], rows[1 + len(self.levels) :]
+        levels = self.engine.levels
+        lowers, uppers = rows[1 : 1 + len(levels)], rows[1 + len(levels) :]
         return {
             "point": rows[0],
-            "intervals": tuple(map(Interval, self.levels, lowers, uppers)),
-            "coverage": coverage,
+            "intervals": tuple(map(Interval, levels, lowers, uppers)),
+            "coverage": self.coverage,
             "guarantee": outcome.guarantee,
             "calibration_size": outcome.calibration_size,
             "method": outcome.choices | more,

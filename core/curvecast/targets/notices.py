@@ -10,7 +10,9 @@ from curvecast.results.prediction import Notice
 _MAX_LISTED = 10
 
 
-def input_notices(window: Window, covariates: Encoded, method: Method) -> Iterator[Notice]:
+def input_notices(
+    window: Window, covariates: Encoded, method: Method, *, adaptive: bool
+) -> Iterator[Notice]:
     """Yield a notice for each input that was left out, or that costs the guarantee."""
     if covariates.unknown:
         yield Notice(
@@ -28,13 +30,24 @@ def input_notices(window: Window, covariates: Encoded, method: Method) -> Iterat
             "covariates_unused",
             "The neighborhood smoother does not use covariates; ridge and auto do.",
         )
-    if window.interpolates and window.pattern != "complete":
+    # The live engine's ridge compares a reading off the grid with real ones, in the slot before it.
+    interpolated = not adaptive or method.smoother == "neighborhood"
+    if interpolated and window.interpolates and window.pattern != "complete":
         yield Notice(
             "off_grid_observation",
             "Some observed times are off the grid, where the history has no readings, so the "
             "bands have no guarantee and may cover too little, above all next to those times. "
             "Observe at grid points, or use a grid that holds these times.",
         )
+
+
+def atypical_notice(p_value: float) -> Notice:
+    """Say that the observation is unlike the history."""
+    return Notice(
+        "atypical_observation",
+        f"The observed part is unlike the history (p = {p_value:.2g}), "
+        "so the bands may cover less often than their level.",
+    )
 
 
 def _listed(names: Sequence[str]) -> str:

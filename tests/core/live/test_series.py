@@ -18,7 +18,7 @@ def test_a_series_is_adaptive_unless_told_otherwise():
     curves = traffic(91, 24)
     model = series(curves[:90])
     assert model.predict(curves[90, :10]).forecast.guarantee == "empirical"
-    assert model.predict(curves[90, :10]).amplitude.guarantee == "finite_sample"
+    assert model.predict(curves[90, :10]).amplitude.guarantee == "empirical"
     assert model.predict(curves[90, :10], adaptive=False).forecast.guarantee == "finite_sample"
     fixed = model.predict(curves[90, :10], method=Method(bandwidth=300.0)).forecast
     assert (fixed.guarantee, fixed.calibration_size) == ("finite_sample", 90)

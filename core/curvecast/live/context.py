@@ -1,0 +1,109 @@
+"""All that the correction and the scale know of each period before its first reading."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from curvecast.arrays import Floats, Ints, Singles
+from curvecast.live.axis import HOUR
+from curvecast.live.features import block_means, running_means, standardised
+from curvecast.live.replay import WARM_UP, Replay
+from curvecast.live.timeline import Timeline
+
+_DEGREES_OF_FREEDOM = 3
+_RECENT = 20
+_RECENT_BONUS = 3
+"""The latest period weighs 1 + this, and the bonus fades over `_RECENT` periods."""
+_OTHER_KIND = 0.5
+"""The weight of a working day when the new one is a day off, and the other way round."""
+_EVENING_MEMORIES = np.array([1e-3, 1]) * HOUR
+_SCALE_FLOOR = 0.15
+
+
+@dataclass(frozen=True, eq=False)
+class Context:
+    """Features are rows, and have a column for each replayed period and the new one.
+
+    Attributes:
+        robust_weights: (n,), with a mean of 1; small for a wild period.
+        weights: (n,), the same, and larger for recent periods and those of the new one's kind.
+        days_off: (n + 1,), 1 for a Saturday, Sunday or holiday.
+        typical: (T,), the mean size of the residuals in each slot.
+        preceding: summaries of the residuals of the period just before, or zeros.
+        calendar: the profile's variance, the kind of day and holidays, standardised.
+    """
+
+    robust_weights: Singles
+    weights: Singles
+    days_off: Ints
+    typical: Singles
+    preceding: Singles
+    calendar: Singles
+
+    @classmethod
+    def fit(
+        cls, timeline: Timeline, replay: Replay, residuals: Singles, times: Floats
+    ) -> "Context":
+        """Describe the timeline's last periods, given the (T, n) residuals of the values."""
+        count = residuals.shape[1]
+        recent = timeline[-count - 1 :]
+        days_off, ages = recent.days_off, np.arange(count)[::-1]
+        robust = _student_weights(block_means(times, HOUR) @ residuals)
+        weights = robust * (1 + _RECENT_BONUS * np.exp(-ages / _RECENT))
+        weights *= np.where(days_off[:-1] == days_off[-1], 1, _OTHER_KIND)
+        typical = np.abs(residuals) @ robust / count
+
+        summaries = np.vstack(
+            [block_means(times, 3 * HOUR), running_means(times, _EVENING_MEMORIES)]
+        )
+        follows = np.diff(recent.periods) == 1
+        # A residual of the warm-up has seen the period after it, and would give that away.
+        follows[: max(0, WARM_UP - (len(timeline) - len(recent)))] = False
+        preceding = np.pad(summaries @ residuals * follows, ((0, 0), (1, 0)))
+
+        variances = replay.variances[:, -count - 1 :]
+        calendar = [np.log((variances / np.median(variances, axis=1, keepdims=True)).mean(axis=0))]
+        if recent.dates.kinds is not None:
+            calendar += [days_off, recent.dates.kinds[:, 0] == 2]
+        features = standardised(np.array(calendar, np.float32))
+        if recent.dates.holidays is not None:
+            # Holidays are rare, and would each weigh too much if they were standardised.
+            holidays = 2 * np.minimum(recent.dates.holidays.T, 1)
+            features = np.vstack(
+                [features, holidays - holidays[:, :-1].mean(axis=1, keepdims=True)]
+            )
+        return cls(
+            robust.astype(np.float32),
+            (weights / weights.mean()).astype(np.float32),
+            days_off.astype(np.int64),
+            np.maximum(typical, _SCALE_FLOOR * typical.mean() + 1e-6).astype(np.float32),
+            preceding.astype(np.float32),
+            features.astype(np.float32),
+        )
+
+
+def _student_weights(summaries: Singles) -> Floats:
+    """Weigh the n columns of (k, n) summaries as a multivariate t distribution does.
+
+    w = (ν + 1)/(ν + d²), at most 1, where d is the Mahalanobis distance over its median (Lange,
+    Little and Taylor 1989). A holiday is far from its profile, but in a direction that other
+    periods share, so it keeps its weight and teaches the correction.
+    """
+    points = summaries.astype(np.float64)
+
+    def weigh(squares: Floats, freedom: float) -> Floats:
+        relative = squares / (np.median(squares) or squares.mean() or 1)
+        weights: Floats = np.minimum((freedom + 1) / (freedom + relative), 1)
+        return weights
+
+    # Starting from plain lengths keeps a wild period from hiding in its own variance.
+    weights = weigh(np.vecdot(points.T, points.T), 10 * _DEGREES_OF_FREEDOM)
+    for _ in range(2):
+        scatter = (points * weights) @ points.T
+        # With few periods the scatter is singular, and shrinks to a sphere.
+        shrinkage = max(1e-3, (len(points) / len(weights)) ** 2)
+        scatter += (shrinkage * scatter.diagonal().mean() + 1e-30) * np.eye(len(points))
+        squares = np.vecdot(np.linalg.solve(scatter, points).T, points.T)
+        weights = weigh(squares, _DEGREES_OF_FREEDOM)
+    weights /= weights.mean()
+    return weights

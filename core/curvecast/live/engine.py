@@ -1,0 +1,113 @@
+"""From a period's fit and the readings so far to paths."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from curvecast.arrays import Floats, Ints, Singles
+from curvecast.conformal.holdout import Choices, neighborhood_choices
+from curvecast.conformal.typicality import rank_among
+from curvecast.conformal.workspace import Workspace
+from curvecast.live.axis import Axis
+from curvecast.live.correction import Ridge
+from curvecast.live.design import Design
+from curvecast.live.fit import PeriodFit, Responses
+from curvecast.live.neighbors import replay_neighbors
+from curvecast.live.paths import Paths
+from curvecast.live.profile import Profile
+from curvecast.live.scale import expected_sizes
+from curvecast.live.seen import Seen
+
+
+@dataclass(frozen=True, eq=False)
+class Replayed:
+    """One band's paths, and the choices that led to them."""
+
+    paths: Paths
+    choices: Choices
+
+
+@dataclass(frozen=True, eq=False)
+class LiveEngine:
+    """Answers one question. Its bands share one design, and nothing outlasts it but the fit."""
+
+    work: Workspace
+    fit: PeriodFit
+
+    def forecast(self) -> Replayed:
+        """Return the paths of the unobserved values."""
+        question, fit = self.work.question, self.fit
+        left = question.observation.window.unobserved
+        profile = fit.values.profile.at(left)
+        return self._replay(
+            profile, fit.times[left], lambda: question.history.curves[:, left], left
+        )
+
+    def predict(self, responses: Responses) -> Replayed:
+        """Return the paths of other responses."""
+        return self._replay(self.fit.profile(responses), responses.times, responses.values, None)
+
+    def typicality(self) -> tuple[float, bool]:
+        """Rank the size of the residuals so far among those of the replayed periods."""
+        surprises = self._design.surprises
+        return rank_among(surprises[:-1], float(surprises[-1]))
+
+    def _replay(
+        self, profile: Profile, times: Floats, values: Callable[[], Floats], slots: Ints | None
+    ) -> Replayed:
+        fitted, axis = self.fit.values, Axis.after(times, self.fit.times[self._seen.slots])
+        choices: Choices = {"smoother": "ridge"}
+        if self.work.question.method.smoother == "neighborhood":
+            corrections, bandwidth = self._by_neighbors(profile, values())
+            choices = neighborhood_choices(self.work, bandwidth)
+        else:
+            corrections = self._ridge.predict(profile.residuals, axis)
+            if slots is not None and len(self._seen.borrowed):
+                self._redo_borrowed(corrections, profile.residuals, slots, axis)
+            choices |= {"holidays": fitted.holidays} if fitted.holidays else {}
+        errors = profile.residuals - corrections[:, :-1]
+        context, clues = fitted.context, self._design.clues
+        scale = expected_sizes(
+            errors, corrections, profile.levels, clues, context.robust_weights, axis
+        )
+        centre = profile.new + corrections[:, -1]
+        paths = Paths.of(profile.stabiliser, centre, errors, scale, context, axis)
+        return Replayed(paths, choices | {"tuning": "replay"})
+
+    def _redo_borrowed(
+        self, corrections: Singles, residuals: Singles, slots: Ints, axis: Axis
+    ) -> None:
+        """Predict each half of the borrowed slots without it, or each would predict itself."""
+        seen, weights = self._seen, self.fit.values.context.weights
+        for half in (seen.borrowed[::2], seen.borrowed[1::2]):
+            at, others = np.searchsorted(slots, half), seen.without(half)
+            ridge = Ridge.of(self._design_of(others).regressors, weights)
+            corrections[at] = ridge.predict(residuals[at], Axis(axis.times[at], axis.leads[at]))
+
+    def _by_neighbors(self, profile: Profile, values: Floats) -> tuple[Singles, float]:
+        """Return the corrections that turn each profile into the neighbours' prediction."""
+        stabilised = profile.stabiliser.apply(values[self.fit.rows])
+        predicted, bandwidth = replay_neighbors(self.work, self.fit, stabilised)
+        profiles = stabilised[-self.fit.replayed :].T - profile.residuals
+        corrections = predicted - np.column_stack([profiles, profile.new])
+        return np.ascontiguousarray(corrections, np.float32), bandwidth
+
+    @cached_property
+    def _seen(self) -> Seen:
+        return Seen.of(self.work.question.observation, self.fit.values.profile)
+
+    @cached_property
+    def _design(self) -> Design:
+        return self._design_of(self._seen)
+
+    @cached_property
+    def _ridge(self) -> Ridge:
+        return Ridge.of(self._design.regressors, self.fit.values.context.weights)
+
+    def _design_of(self, seen: Seen) -> Design:
+        fitted = self.fit.values
+        residuals = np.empty((len(seen.slots), self.fit.replayed + 1), np.float32)
+        residuals[:, :-1], residuals[:, -1] = fitted.profile.residuals[seen.slots], seen.residuals
+        return Design.of(fitted.context, self.fit.times, seen.slots, residuals)

@@ -1,0 +1,48 @@
+"""What is fitted once a period: the new period's profile, and the residuals of past ones."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from curvecast.arrays import Floats, Ints, Singles
+from curvecast.live.axis import hat_functions
+from curvecast.live.replay import Replay
+from curvecast.live.transform import Stabiliser
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    """One band's responses, predicted before any of their period was seen.
+
+    Attributes:
+        new: (D,), the new period's profile p.
+        residuals: (D, n), r.
+        levels: (K, n + 1), each period's mean profile round each knot of `hat_functions`.
+    """
+
+    stabiliser: Stabiliser
+    new: Floats
+    residuals: Singles
+    levels: Singles
+
+    @classmethod
+    def fit(
+        cls, replay: Replay, stabiliser: Stabiliser, stabilised: Floats, times: Floats, kept: int
+    ) -> "Profile":
+        """Replay the responses at `times`, and keep the residuals of the last `kept` periods."""
+        residuals = replay.residuals(stabilised)[-kept - 1 :]
+        profiles = -residuals
+        profiles[:-1] += stabilised[-kept:]
+        hats = hat_functions(times)
+        levels = hats @ profiles.T / np.maximum(hats.sum(axis=1, keepdims=True), 1e-9)
+        return cls(
+            stabiliser,
+            profiles[-1].copy(),
+            np.ascontiguousarray(residuals[:-1].T, np.float32),
+            levels.astype(np.float32),
+        )
+
+    def at(self, columns: Ints) -> "Profile":
+        """Return the profile of some of the responses."""
+        stabiliser = self.stabiliser.at(columns)
+        return Profile(stabiliser, self.new[columns], self.residuals[columns], self.levels)

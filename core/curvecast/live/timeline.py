@@ -1,0 +1,122 @@
+"""What is known of periods before they begin, and the ways in which that makes two alike."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from curvecast._runtime.cache import digest
+from curvecast.arrays import Dates, Floats, Ints
+from curvecast.data.history import History
+from curvecast.smoothers.date_covariances import DateCovariances, decay
+from curvecast.smoothers.features import DateFeatures, Standardiser
+
+_SUNDAY = 6
+
+
+@dataclass(frozen=True, eq=False)
+class Timeline:
+    """m periods, oldest first.
+
+    Attributes:
+        numbers, labels: (m, 1) each, one for each covariate of that sort; NaN where missing.
+    """
+
+    dates: DateFeatures
+    numbers: tuple[Floats, ...]
+    labels: tuple[Floats, ...]
+
+    @classmethod
+    def of(
+        cls,
+        history: History,
+        rows: Ints,
+        start: Dates | None,
+        covariates: Mapping[str, float],
+        holidays: str | None,
+    ) -> "Timeline":
+        """Describe the history's curves at `rows`, and then the new one."""
+        if history.calendar is None or start is None:
+            dates = DateFeatures(np.arange(len(rows) + 1.0)[:, None])
+        else:
+            starts = np.concatenate([history.calendar.starts[rows], start])
+            dates = DateFeatures.of(starts, history.calendar.period, holidays)
+        numbers: list[Floats] = []
+        labels: list[Floats] = []
+        for name, value in covariates.items():
+            column = history.covariates[name]
+            sort = numbers if column.labels is None else labels
+            sort.append(np.append(column.values[rows], value)[:, None])
+        return cls(dates, tuple(numbers), tuple(labels))
+
+    def __len__(self) -> int:
+        return len(self.dates.periods)
+
+    def __getitem__(self, rows: slice) -> "Timeline":
+        blocks = (None if block is None else block[rows] for block in vars(self.dates).values())
+        return Timeline(
+            DateFeatures(*blocks),  # type: ignore[arg-type]
+            tuple(block[rows] for block in self.numbers),
+            tuple(block[rows] for block in self.labels),
+        )
+
+    @property
+    def digest(self) -> str:
+        """Names all that the covariances depend on."""
+        return digest(*vars(self.dates).values(), len(self.numbers), *self.numbers, *self.labels)
+
+    @property
+    def periods(self) -> Floats:
+        """(m,), numbered so that consecutive ones differ by one."""
+        return self.dates.periods[:, 0]
+
+    @property
+    def days_off(self) -> Floats:
+        """(m,): 1 for a Saturday, Sunday or holiday, and 0 for other days and periods."""
+        kinds = self.dates.kinds
+        return np.zeros(len(self)) if kinds is None else np.minimum(kinds[:, 0], 1)
+
+    def standardised(self) -> "Timeline":
+        """Give each number a mean of 0 and a variance of 1, and a missing label a code."""
+        numbers = tuple(Standardiser.fit(block[:-1])(block) for block in self.numbers)
+        return Timeline(self.dates, numbers, tuple(np.nan_to_num(b, nan=-2) for b in self.labels))
+
+    def covariances(self, other: "Timeline") -> Floats:
+        """Return the (J, m, m′) terms of the covariance between two standardised timelines."""
+        return np.array(list(self._terms(other)))
+
+    def noise_sources(self) -> Floats:
+        """Return (L, m) reasons for a period to be noisy: any, a holiday, and the kind of day."""
+        sources = [np.ones(len(self))]
+        if self.dates.holidays is not None:
+            sources.append(self.dates.holidays.max(axis=1))
+        if self.dates.kinds is not None:
+            sources += [1 - self.days_off, self.days_off]
+        return np.array(sources)
+
+    def _terms(self, other: "Timeline") -> Iterator[Floats]:
+        ours, theirs = self.dates, other.dates
+        dates = DateCovariances(ours.periods, theirs.periods, 7 if ours.kinds is None else 1)
+        fortnight, year = dates["fortnight"], dates["year"]
+        yield from (dates["days"], fortnight, dates["months"])
+        for left, right in zip(self.numbers, other.numbers, strict=True):
+            yield from (left @ right.T, decay(0.5 * (left - right.T) ** 2))
+        for left, right in zip(self.labels, other.labels, strict=True):
+            yield left == right.T
+        if ours.holidays is None or theirs.holidays is None:
+            yield year
+            return
+        season, anniversary = dates["season"], dates["anniversary"]
+        yield from (season, anniversary, ours.holidays @ theirs.holidays.T)
+        if ours.kinds is None or theirs.kinds is None:
+            yield year
+            return
+        kind, weekday = ours.kinds == theirs.kinds.T, _weekdays(ours) == _weekdays(theirs).T
+        yield from (dates["date"], kind, kind * season, kind * fortnight, kind * year)
+        yield from (weekday, weekday * dates["half year"], weekday * anniversary)
+
+
+def _weekdays(dates: DateFeatures) -> Floats:
+    """Return (m, 1) weekdays, where a holiday counts as a Sunday."""
+    assert dates.weekdays is not None
+    return np.where(dates.kinds == 2, _SUNDAY, dates.weekdays)

@@ -1,0 +1,65 @@
+"""Responses on a scale where errors are of similar size at all levels, and about 1."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from curvecast.arrays import Floats, Ints
+
+_HEADROOM = 0.03
+"""Of the usual level; keeps the root's slope finite at the minimum."""
+FARTHEST = 1e3
+"""Stabilised values stop here, so that a wild one cannot ruin the algebra."""
+
+
+@dataclass(frozen=True, eq=False)
+class Stabiliser:
+    """z = (g(x) − g(reference))/unit, for D responses.
+
+    Values with a minimum tend to vary as counts do, with a variance that grows with their level.
+    For them g(x) = √(x − origin), as in Anscombe (1948), continued as an odd function below the
+    origin. Otherwise `origin` is None, and g(x) = x.
+    """
+
+    reference: Floats
+    origin: float | None
+    unit: float
+
+    @classmethod
+    def fit(cls, responses: Floats, minimum: float | None) -> "Stabiliser":
+        """Learn from (n, D) responses. The reference is one of their values, the lower median."""
+        middle = (len(responses) - 1) // 2
+        reference, origin = np.sort(responses, axis=0)[middle].copy(), None
+        if minimum is not None:
+            levels = np.abs(responses - minimum).mean(axis=1)
+            origin = minimum - _HEADROOM * float(np.median(levels) or levels.mean())
+        sizes = np.abs(_root(responses, origin) - _root(reference, origin)).mean(axis=1)
+        return cls(reference, origin, float(np.median(sizes) or sizes.mean()))
+
+    def at(self, columns: Ints) -> "Stabiliser":
+        """Return the stabiliser of some of the responses."""
+        return Stabiliser(self.reference[columns], self.origin, self.unit)
+
+    def apply(self, values: Floats) -> Floats:
+        """Return z for (…, D) values. If the history never varied, any other value is farthest."""
+        deviations = _root(values, self.origin) - _root(self.reference, self.origin)
+        if not self.unit:
+            return FARTHEST * np.sign(deviations)
+        limit = FARTHEST * self.unit
+        return np.minimum(np.maximum(deviations, -limit), limit) / self.unit
+
+    def undo(self, stabilised: Floats) -> Floats:
+        """Return the values of (…, D) z. Zero gives the reference to the last bit."""
+        if self.origin is None:
+            return self.reference + self.unit * stabilised
+        usual = _root(self.reference, self.origin)
+        roots = usual + self.unit * stabilised
+        values: Floats = self.reference + (roots * np.abs(roots) - usual * np.abs(usual))
+        return values
+
+
+def _root(values: Floats, origin: float | None) -> Floats:
+    if origin is None:
+        return values
+    heights = values - origin
+    return np.copysign(np.sqrt(np.abs(heights)), heights)

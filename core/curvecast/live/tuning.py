@@ -1,0 +1,77 @@
+"""How much each covariance counts, for each range of frequencies. Tuned once in 28 periods.
+
+The level of a period has a short memory and its fine shape a long one, so ranges of a curve's
+cosine coefficients get weights of their own.
+"""
+
+from dataclasses import dataclass
+from functools import partial
+from itertools import pairwise
+
+import numpy as np
+from scipy.fft import dct
+
+from curvecast._runtime.cache import ArrayCache, cache_key
+from curvecast._runtime.fits import cached_fit
+from curvecast._runtime.parallel import run_together
+from curvecast.arrays import Floats
+from curvecast.conformal.ranks import MIN_TUNING_SIZE
+from curvecast.live.timeline import Timeline
+from curvecast.live.transform import Stabiliser
+from curvecast.smoothers.marginal_likelihood import Search, maximise_marginal_likelihood
+
+_RANGE_STARTS = (0, 2, 8, 20)
+_EVERY = 28
+_SETTLED = 112
+"""A shorter history changes too much in 28 periods, and is cheap to tune in each."""
+_MOST_TUNED = 365
+_STEPS = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Tuning:
+    """For B ranges, the (B, J) weights of the covariances and the (B, L) weights of the noises."""
+
+    signal: Floats
+    noise: Floats
+
+
+def frequency_ranges(count: int) -> list[slice]:
+    """Divide `count` cosine coefficients into the ranges that share their weights.
+
+    >>> frequency_ranges(12)
+    [slice(0, 2, None), slice(2, 8, None), slice(8, None, None)]
+    """
+    starts = [start for start in _RANGE_STARTS if start == 0 or start < count - 2]
+    return [slice(*ends) for ends in pairwise([*starts, None])]
+
+
+def tune(timeline: Timeline, curves: Floats, minimum: float | None, cache: ArrayCache) -> Tuning:
+    """Tune on the (n, T) curves of a timeline's first n periods, up to the latest due date.
+
+    The date, and not what a process remembers, says when tuning is due, so that every replica and
+    every replay finds the same weights.
+    """
+    periods = timeline.periods
+    before = int(np.searchsorted(periods, periods[-1] // _EVERY * _EVERY))
+    stop = before if before >= _SETTLED else len(curves)
+    rows = slice(max(0, stop - _MOST_TUNED), stop)
+    timeline, curves = timeline[rows], curves[rows]
+    key = cache_key("tuning", timeline.digest, curves, minimum)
+    return cached_fit(cache, key, Tuning, lambda: _search(timeline, curves, minimum))
+
+
+def _search(timeline: Timeline, curves: Floats, minimum: float | None) -> Tuning:
+    stabilised = Stabiliser.fit(curves, minimum).apply(curves)
+    coefficients = dct(stabilised - stabilised.mean(axis=0), norm="ortho")
+    standardised = timeline.standardised()
+    terms, noises = standardised.covariances(standardised)[:, None], timeline.noise_sources()
+    steps = _STEPS if len(curves) >= MIN_TUNING_SIZE else 0
+    search = Search(steps=steps, signal=0.5, noise=0.1, robust=True)
+    found = run_together(
+        *(
+            partial(maximise_marginal_likelihood, terms, noises, coefficients[:, part], search)
+            for part in frequency_ranges(curves.shape[1])
+        )
+    )
+    return Tuning(np.array([one.signal for one in found]), np.array([one.noise for one in found]))

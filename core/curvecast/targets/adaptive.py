@@ -1,0 +1,81 @@
+"""The bands of a series, read from the live engine's paths."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from curvecast.arrays import Floats
+from curvecast.conformal.phase import tighten
+from curvecast.conformal.rules import Outcome
+from curvecast.conformal.workspace import Workspace
+from curvecast.data.curves import to_unit_interval
+from curvecast.live.engine import LiveEngine, Replayed
+from curvecast.live.fit import Responses
+from curvecast.options import Coverage
+from curvecast.targets.alignment import Alignment
+from curvecast.targets.engines import draw
+from curvecast.targets.exact import Exact
+
+
+@dataclass(frozen=True, eq=False)
+class Adaptive:
+    """The `Engine` that follows drift. All that it says is `empirical`."""
+
+    live: LiveEngine
+    levels: Sequence[float]
+
+    @property
+    def work(self) -> Workspace:
+        return self.live.work
+
+    def forecast(self, coverage: Coverage) -> Outcome:
+        return self._band(self._values, coverage)
+
+    def quantiles(self, probabilities: Sequence[float]) -> Floats:
+        return self._values.paths.quantiles(probabilities)
+
+    def samples(self, count: int) -> Floats:
+        paths = self._values.paths
+        return paths.take(draw(count, len(paths)))
+
+    def amplitude(self, alignment: Alignment, coverage: Coverage) -> Outcome:
+        responses = Responses(
+            f"amplitude {alignment.key}",
+            lambda: alignment.registered().amplitude,
+            self.live.fit.times,
+            alignment.bounds.min,
+        )
+        return self._band(self.live.predict(responses), coverage)
+
+    def phase(self, alignment: Alignment, knots: Floats) -> Outcome:
+        method = self.work.question.method
+        if method.phase_score == "fisher_rao":
+            # The paper's score has no paths, and does not follow drift.
+            return replace(self._exact.phase(alignment, knots), guarantee="empirical")
+        responses = Responses(
+            f"phase {alignment.key} {method.phase_knots}",
+            lambda: alignment.unit_warps(knots)[:, 1:-1],
+            to_unit_interval(knots[1:-1], knots),
+            None,
+        )
+        inner = self._band(self.live.predict(responses), "simultaneous")
+        return replace(inner, edges=tighten(inner.edges))
+
+    def certain(self, values: Floats, calibration_size: int) -> Outcome:
+        return replace(self._exact.certain(values, self.live.fit.replayed), guarantee="empirical")
+
+    def typicality(self) -> tuple[float, bool]:
+        return self.live.typicality()
+
+    @cached_property
+    def _values(self) -> Replayed:
+        return self.live.forecast()
+
+    @property
+    def _exact(self) -> Exact:
+        return Exact(self.work, self.levels)
+
+    def _band(self, replayed: Replayed, coverage: Coverage) -> Outcome:
+        paths = replayed.paths
+        read = paths.simultaneous if coverage == "simultaneous" else paths.pointwise
+        return Outcome(read(self.levels), "empirical", len(paths), replayed.choices)

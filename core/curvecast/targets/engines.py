@@ -1,0 +1,46 @@
+"""What an engine must answer, whichever promise it makes."""
+
+from collections.abc import Sequence
+from typing import Protocol
+
+import numpy as np
+
+from curvecast.arrays import Floats, Ints
+from curvecast.conformal.rules import Outcome
+from curvecast.conformal.workspace import Workspace
+from curvecast.options import Coverage
+from curvecast.targets.alignment import Alignment
+
+
+class Engine(Protocol):
+    """Answers one question at some levels. The forecast's D responses are the unobserved points."""
+
+    @property
+    def work(self) -> Workspace: ...
+
+    @property
+    def levels(self) -> Sequence[float]: ...
+
+    def forecast(self, coverage: Coverage) -> Outcome: ...
+
+    def quantiles(self, probabilities: Sequence[float]) -> Floats:
+        """Return (k, D) values that the forecast's responses stay under so often."""
+
+    def samples(self, count: int) -> Floats:
+        """Return (count, D) whole paths of the forecast's responses."""
+
+    def amplitude(self, alignment: Alignment, coverage: Coverage) -> Outcome: ...
+
+    def phase(self, alignment: Alignment, knots: Floats) -> Outcome:
+        """Return the band for the warp of [0, 1] at three or more knots."""
+
+    def certain(self, values: Floats, calibration_size: int) -> Outcome:
+        """Return the band for responses that are known."""
+
+    def typicality(self) -> tuple[float, bool]:
+        """Return the p-value of the observation, and whether it deserves a warning."""
+
+
+def draw(count: int, available: int) -> Ints:
+    """Pick `count` of the paths, the same each time; none comes twice before all have come."""
+    return np.resize(np.random.default_rng(0).permutation(available), count)

@@ -1,0 +1,96 @@
+"""The bands of exchangeable curves, by exact conformal intervals."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from curvecast.arrays import Floats
+from curvecast.conformal.intervals import Edges, Scales, one_sided, pointwise, simultaneous
+from curvecast.conformal.phase import fisher_rao_envelope, root_increments, tighten
+from curvecast.conformal.ranks import tuning_size
+from curvecast.conformal.rules import Outcome, conformal_band, follows_paper
+from curvecast.conformal.target import Target
+from curvecast.conformal.typicality import typicality
+from curvecast.conformal.workspace import Workspace
+from curvecast.options import Coverage
+from curvecast.smoothers.residuals import Residuals
+from curvecast.targets.alignment import Alignment
+from curvecast.targets.engines import draw
+
+
+@dataclass(frozen=True, eq=False)
+class Exact:
+    """The `Engine` of the finite-sample guarantee and of the paper's options."""
+
+    work: Workspace
+    levels: Sequence[float]
+
+    def forecast(self, coverage: Coverage) -> Outcome:
+        return self._band(self._values(max(self.levels)), coverage)
+
+    def quantiles(self, probabilities: Sequence[float]) -> Floats:
+        levels = [max(p, 1 - p) for p in probabilities]
+        target = self._values(max(levels))
+        edges = conformal_band(self.work, target, levels, one_sided, joint=False).edges
+        rows = np.where(np.less(probabilities, 0.5)[:, None], edges.lower, edges.upper)
+        # The paper's tuning may pick a bandwidth for each, and so let them cross.
+        rows[np.argsort(probabilities)] = np.sort(rows, axis=0)
+        return rows
+
+    def samples(self, count: int) -> Floats:
+        scored = self.forecast("pointwise").scored
+        assert scored is not None
+        residuals, scales = scored.residuals, scored.scales
+        errors = residuals.base * scales.new[:, None] / scales.calibration
+        paths: Floats = residuals.centre + errors.T[draw(count, errors.shape[1])]
+        return paths
+
+    def amplitude(self, alignment: Alignment, coverage: Coverage) -> Outcome:
+        target = Target(
+            f"amplitude {alignment.key}",
+            lambda: alignment.registered().amplitude,
+            alignment.training_size,
+            len(alignment.history.grid),
+        )
+        return self._band(target, coverage)
+
+    def phase(self, alignment: Alignment, knots: Floats) -> Outcome:
+        method = self.work.question.method
+        on_sphere = method.phase_score == "fisher_rao"
+
+        def responses() -> Floats:
+            warps = alignment.unit_warps(knots)
+            return root_increments(warps) if on_sphere else warps[:, 1:-1]
+
+        def shape(residuals: Residuals, scales: Scales, levels: Sequence[float]) -> Edges:
+            envelope = fisher_rao_envelope if on_sphere else simultaneous
+            return tighten(envelope(residuals, scales, levels))
+
+        key = f"phase {alignment.key} {method.phase_score} {method.phase_knots}"
+        target = Target(key, responses, alignment.training_size, len(knots))
+        return conformal_band(self.work, target, self.levels, shape, joint=True)
+
+    def certain(self, values: Floats, calibration_size: int) -> Outcome:
+        edge = np.tile(values, (len(self.levels), 1))
+        edges = Edges(values, edge, edge)
+        return Outcome(edges, "finite_sample", calibration_size, {"smoother": "none"})
+
+    def typicality(self) -> tuple[float, bool]:
+        return typicality(self.work)
+
+    def _values(self, level: float) -> Target:
+        question = self.work.question
+        history, window = question.history, question.observation.window
+        return Target(
+            "forecast",
+            lambda: history.curves[:, window.unobserved],
+            0 if follows_paper(question.method) else tuning_size(len(history), level),
+            len(history.grid),
+            window.horizons,
+        )
+
+    def _band(self, target: Target, coverage: Coverage) -> Outcome:
+        joint = coverage == "simultaneous"
+        shape = simultaneous if joint else pointwise
+        return conformal_band(self.work, target, self.levels, shape, joint=joint)
