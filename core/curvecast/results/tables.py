@@ -36,7 +36,7 @@ def to_frame(prediction: GriddedBands, name: BandName) -> "pd.DataFrame":
 
 
 def _edges(band: Band) -> dict[str, Floats]:
-    """Return `point`, `lower_90`, `upper_90`, `quantile_10` and so on, then `template` or `grid`."""
+    """Return `point`, the edges and quantiles, then `template` or `grid` if the band has one."""
     columns = {"point": band.point}
     for interval in band.intervals:
         percent = _percent(interval.level)
