@@ -1,4 +1,4 @@
-"""A client of the curvecast service. It loads neither the service nor the compiled kernels."""
+"""A client of the curvecast service. It loads neither the service nor the compiled code."""
 
 from curvecast_client.client import Client
 from curvecast_client.errors import ConnectionFailed, JobFailed, ServiceError

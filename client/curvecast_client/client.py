@@ -122,10 +122,12 @@ class Client:
         covariates: Mapping[str, float | str | bool] | None = None,
         adaptive: bool | None = None,
         method: Method | None = None,
+        quantiles: float | Iterable[float] | None = None,
+        samples: int | None = None,
     ) -> Prediction:
         """Predict the rest of a curve, as `Forecaster.predict`. A series also takes timestamps."""
         body = _band_options(levels, bands, coverage, group, adaptive)
-        body |= {"covariates": covariates, "method": method}
+        body |= {"covariates": covariates, "method": method} | _draws(quantiles, samples)
         body["observation"] = {"values": values, "times": times}
         return Prediction.from_dict(self._call("POST", f"{_collection(name)}/predictions", body))
 
@@ -139,9 +141,12 @@ class Client:
         coverage: Coverage = "pointwise",
         group: str | None = None,
         adaptive: bool | None = None,
+        quantiles: float | Iterable[float] | None = None,
+        samples: int | None = None,
     ) -> Prediction:
         """Predict the rest of a series' current period from its readings, or replay a moment."""
         query = _band_options(levels, bands, coverage, group, adaptive) | {"as_of": as_of}
+        query |= _draws(quantiles, samples)
         return Prediction.from_dict(self._call("GET", f"{_collection(name)}/forecast", query=query))
 
     def start_backtest(
@@ -249,3 +254,11 @@ def _band_options(
         "group": group,
         "adaptive": adaptive,
     }
+
+
+def _draws(quantiles: float | Iterable[float] | None, samples: int | None) -> dict[str, Any]:
+    # An older service refuses these fields even if they are null.
+    fields: dict[str, Any] = {} if samples is None else {"samples": samples}
+    if quantiles is not None:
+        fields["quantiles"] = quantiles if isinstance(quantiles, Iterable) else [quantiles]
+    return fields

@@ -41,6 +41,22 @@ def test_a_prediction_is_the_librarys(client, name):
         pd.testing.assert_frame_equal(served.to_frame(band), expected.to_frame(band))
 
 
+@pytest.mark.parametrize("quantiles", [0.9, np.array([0.9, 0.25])])
+def test_quantiles_and_samples_are_the_librarys(client, name, quantiles):
+    create(client, name)
+    served = client.predict(name, [1.2, None, 1.9], quantiles=quantiles, samples=np.int64(4))
+    expected = Forecaster().fit(CURVES).predict([1.2, None, 1.9], quantiles=quantiles, samples=4)
+    pd.testing.assert_frame_equal(served.to_frame(), expected.to_frame())
+    np.testing.assert_array_equal(served.samples, expected.samples)
+
+
+def test_a_forecast_takes_quantiles_and_samples(client, name):
+    client.import_frame(name, HOURLY)
+    forecast = client.forecast(name, quantiles=[0.1, 0.9], samples=3)
+    assert list(forecast.to_frame())[-2:] == ["quantile_10", "quantile_90"]
+    assert forecast.samples.shape == (3, 14)
+
+
 def test_a_series_is_imported_fed_forecast_and_replayed(client, name):
     report = client.import_frame(name, HOURLY, unit="cars", bounds=Bounds(min=0))
     assert (report["curves_usable"], report["unfinished_period"]) == (30, "2024-01-31")

@@ -32,5 +32,8 @@ class BacktestRequest(Body):
     bands: Annotated[list[BandName], Field(min_length=1, max_length=3)] | None = None
     coverage: Coverage = "pointwise"
     group: Text | None = None
-    adaptive: Flag | None = Field(default=None, description="By default on for a rolling series.")
+    adaptive: Flag | None = Field(
+        default=None,
+        description="Let all three bands follow drift. By default on for a rolling series.",
+    )
     method: MethodOptions | None = None

@@ -39,7 +39,7 @@ def backtest(
     ] = "pointwise",
     from_group: Annotated[str | None, typer.Option(help="Use this group alone.")] = None,
     adaptive: Annotated[
-        bool | None, typer.Option(help="Correct for drift; on for a rolling series.")
+        bool | None, typer.Option(help="Let the bands follow drift; on for a rolling series.")
     ] = None,
     max_tests: Annotated[int, typer.Option(help="The most curves to predict.")] = 100,
     by: Annotated[

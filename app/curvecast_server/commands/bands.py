@@ -8,6 +8,7 @@ import numpy as np
 import typer
 from numpy.typing import ArrayLike
 
+from curvecast.arrays import Floats
 from curvecast.options import BandName
 from curvecast.results.prediction import Prediction
 from curvecast_server.collections.editing import edit
@@ -39,7 +40,9 @@ def predict_last(runtime: Runtime, query: ForecastQuery) -> service.Answer:
         observation=Observation.model_validate({"values": values}),
         bands=[query.band] if query.band else None,
         covariates=covariates,
-        **query.model_dump(include={"levels", "coverage", "group", "adaptive"}),
+        **query.model_dump(
+            include={"levels", "coverage", "group", "adaptive", "quantiles", "samples"}
+        ),
     )
     return service.predict(runtime, runtime.loader.load(FILE_COLLECTION), request)
 
@@ -47,12 +50,18 @@ def predict_last(runtime: Runtime, query: ForecastQuery) -> service.Answer:
 def show(
     answer: service.Answer, output: Literal["table", "csv", "json"], band: BandName | None
 ) -> None:
-    """Print the answer; JSON and CSV are those of the service."""
+    """Print the answer; JSON and CSV are the service's, but CSV can hold samples too."""
     fields = answer.to_dict()
     if output == "json":
         typer.echo(to_json(fields))
     elif output == "csv":
-        typer.echo(to_csv(to_rows(fields, band or "forecast")), nl=False)
+        rows = to_rows(fields, band or "forecast")
+        paths = _paths(fields)
+        rows = [
+            {**row, **{f"sample_{number}": value for number, value in enumerate(values, 1)}}
+            for row, values in zip(rows, paths.T.tolist(), strict=True)
+        ]
+        typer.echo(to_csv(rows), nl=False)
     else:
         typer.echo("\n".join([*_heading(fields), "", *_table(fields), *_landmarks(fields)]))
 
@@ -69,6 +78,15 @@ def draw(answer: service.Answer, path: Path) -> None:
 
 def _bands(fields: Mapping[str, Any]) -> list[BandName]:
     return [band for band in get_args(BandName) if band in fields]
+
+
+def _paths(fields: Mapping[str, Any]) -> Floats:
+    """Return the (samples, T) paths on the whole grid, with what was observed filled in."""
+    observed, samples = fields["observed"], fields.get("samples", ())
+    paths = np.tile(observed, (len(samples), 1))
+    if len(samples):
+        paths[:, np.isnan(observed)] = samples
+    return paths
 
 
 def _heading(fields: Mapping[str, Any]) -> Iterator[str]:
@@ -96,6 +114,10 @@ def _table(fields: Mapping[str, Any]) -> Iterator[str]:
             width = max(map(len, upper))
             ranges = [f"{low} to {high:>{width}}" for low, high in zip(lower, upper, strict=True)]
             columns[f"{name} {100 * interval['level']:g}%"] = ranges
+        for quantile in fields[name].get("quantiles", ()):
+            columns[f"quantile {100 * quantile['probability']:g}%"] = _figures(quantile["values"])
+    for number, path in enumerate(_paths(fields), 1):
+        columns[f"sample {number}"] = _figures(path)
     padded = []
     for title, cells in columns.items():
         width = max(map(len, [title, *cells]))

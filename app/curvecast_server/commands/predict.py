@@ -30,7 +30,13 @@ def predict(
     ] = "pointwise",
     from_group: Annotated[str | None, typer.Option(help="Learn from this group alone.")] = None,
     adaptive: Annotated[
-        bool | None, typer.Option(help="Correct for drift; on for a series.")
+        bool | None, typer.Option(help="Let the bands follow drift; on for a series.")
+    ] = None,
+    quantiles: Annotated[
+        list[str] | None, typer.Option(help="One-sided bounds on the forecast, such as 0.1,0.95.")
+    ] = None,
+    samples: Annotated[
+        int | None, typer.Option(help="Also give this many paths over the unobserved points.")
     ] = None,
     output: Annotated[
         Literal["table", "csv", "json"], typer.Option("--format", help="How to print the bands.")
@@ -51,7 +57,8 @@ def predict(
     # Printing one band as CSV need not wait for the other two.
     only = band or ("forecast" if output == "csv" and plot is None else None)
     asked = {"as_of": as_of, "levels": levels or ["0.9"], "band": only, "coverage": coverage}
-    query = checked(ForecastQuery, asked | {"group": from_group, "adaptive": adaptive})
+    draws = {"quantiles": quantiles or [], "samples": samples}
+    query = checked(ForecastQuery, asked | draws | {"group": from_group, "adaptive": adaptive})
     with progress() as on_stage, file_as_collection(file, options, on_stage) as (runtime, report):
         on_stage("Fitting and predicting")
         answer = bands.predict_last(runtime, query)

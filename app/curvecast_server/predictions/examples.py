@@ -7,6 +7,10 @@ PREDICTION_REQUESTS: dict[str, Any] = {
         "summary": "The start of a curve",
         "value": {"observation": {"values": [312, 281, None, 305]}, "levels": [0.8, 0.9]},
     },
+    "paths": {
+        "summary": "Quantiles, and samples of whole paths",
+        "value": {"observation": {"values": [612, 5798]}, "quantiles": [0.95], "samples": 2},
+    },
     "sparse": {
         "summary": "A few points, with the paper's smoother",
         "value": {
@@ -27,9 +31,9 @@ def _band(point: list[float], lower: list[float], upper: list[float]) -> dict[st
         "point": point,
         "intervals": [{"level": 0.9, "lower": lower, "upper": upper}],
         "coverage": "pointwise",
-        "guarantee": "finite_sample",
-        "calibration_size": 182,
-        "method": {"smoother": "ridge"},
+        "guarantee": "empirical",
+        "calibration_size": 365,
+        "method": {"smoother": "ridge", "tuning": "replay"},
     }
 
 
@@ -40,7 +44,8 @@ PREDICTION = {
     "grid": _GRID,
     "observed": [612, 5798, None],
     "pattern": "interval",
-    "forecast": _band([612, 5798, 6380], [612, 5798, 5840], [612, 5798, 6910]),
+    "forecast": _band([612, 5798, 6380], [612, 5798, 5840], [612, 5798, 6910])
+    | {"quantiles": [{"probability": 0.95, "values": [612, 5798, 6890]}]},
     "amplitude": _band([605, 5810, 6410], [570, 5690, 5900], [640, 5930, 6880])
     | {"template": _TEMPLATE},
     "phase": _band([0, 8.1, 16], [0, 7.7, 16], [0, 8.6, 16])
@@ -48,6 +53,7 @@ PREDICTION = {
     "landmarks": [],
     "typicality": {"p_value": 0.42},
     "warnings": [],
+    "samples": [[6455], [6120]],
 }
 _ETAG = {"ETag": {"description": "Send it back as `If-None-Match`.", "schema": {"type": "string"}}}
 FORECAST_ANSWERS: dict[int | str, dict[str, Any]] = {
@@ -57,8 +63,8 @@ FORECAST_ANSWERS: dict[int | str, dict[str, Any]] = {
             "application/json": {"example": PREDICTION},
             "text/csv": {
                 "schema": {"type": "string"},
-                "example": "time,observed,point,lower_90,upper_90\n"
-                "2024-05-17T16:00:00+02:00,,6380.0,5840.0,6910.0\n",
+                "example": "time,observed,point,lower_90,upper_90,quantile_95\n"
+                "2024-05-17T16:00:00+02:00,,6380.0,5840.0,6910.0,6890.0\n",
             },
         },
     },

@@ -15,15 +15,33 @@ class Interval(BaseModel):
     upper: list[float]
 
 
+class Quantile(BaseModel):
+    """A one-sided bound: at each point, the new curve stays under it with `probability`."""
+
+    probability: float
+    values: list[float] = Field(description="Spans the grid; where observed, it is that value.")
+
+
 class Band(BaseModel):
     """A point prediction with its intervals, each spanning the grid."""
 
     point: list[float]
     intervals: list[Interval]
     coverage: Coverage
-    guarantee: Guarantee = Field(description="`finite_sample` is proved for exchangeable curves.")
-    calibration_size: int = Field(description="How many curves the new one was ranked among.")
+    guarantee: Guarantee = Field(
+        description="`finite_sample` is proved for exchangeable curves. `empirical` is not proved; "
+        "a series' three bands say so while they follow drift."
+    )
+    calibration_size: int = Field(description="How many curves calibrated the band.")
     method: dict[str, str | float | bool] = Field(description="What was used, also if chosen.")
+
+
+class ForecastBand(Band):
+    """The values of the new curve."""
+
+    quantiles: list[Quantile] | None = Field(
+        default=None, description="If any were asked for, and in that order."
+    )
 
 
 class AmplitudeBand(Band):
@@ -66,9 +84,12 @@ class Landmark(BaseModel):
 
 
 class Typicality(BaseModel):
-    """Small when the observation is unlike the history."""
+    """Small when the observation is unlike what the history leads one to expect."""
 
-    p_value: float
+    p_value: float = Field(
+        description="Under `adaptive`, it ranks the distance from what was expected of this period "
+        "among those of earlier periods, so a recognised holiday is not atypical."
+    )
 
 
 class Notice(BaseModel):
@@ -91,16 +112,21 @@ class Prediction(BaseModel):
     grid: list[float]
     observed: list[float | None]
     pattern: Pattern
-    forecast: Band | None = None
+    forecast: ForecastBand | None = None
     amplitude: AmplitudeBand | None = None
     phase: PhaseBand | None = None
     landmarks: list[Landmark]
     typicality: Typicality
     warnings: list[Notice]
+    samples: list[list[float]] | None = Field(
+        default=None,
+        description="If asked for: an array for each path, with a value for each null of "
+        "`observed`. The same request gives the same paths.",
+    )
 
 
 class Row(BaseModel, extra="allow"):
-    """One grid point. It also has `lower_90` and `upper_90`, and so on for each level."""
+    """One grid point. It also has `lower_90`, `upper_90`, `quantile_10` and so on, as asked."""
 
     time: str
     observed: float | None

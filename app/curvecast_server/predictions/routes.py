@@ -123,5 +123,6 @@ def _remembered(
         if contents.revision != revision:
             tag = _tag(contents.revision, question)
         body = write(contents)
-        runtime.answers.put(tag, body, len(body))
+        if not question.samples:  # One such answer could push out those of hundreds of series.
+            runtime.answers.put(tag, body, len(body))
     return tag, body

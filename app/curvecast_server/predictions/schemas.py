@@ -6,6 +6,9 @@ from pydantic import BeforeValidator, Field
 
 from curvecast.options import (
     MAX_CANDIDATES,
+    MAX_QUANTILES,
+    MAX_SAMPLED_VALUES,
+    MAX_SAMPLES,
     BandName,
     Coverage,
     Distance,
@@ -33,8 +36,13 @@ MAX_LEVELS = 20
 MAX_REGISTERED = 2000
 
 _GROUP = "Learn from this group alone. A series of days has `weekday` and `weekend` by itself."
-_ADAPTIVE = "Correct the forecast for drift. By default on for a series."
+_ADAPTIVE = "Let all three bands follow drift, as `empirical`. By default on for a series."
 _BANDS = "By default all that the history allows. One that is named and impossible is an error."
+_QUANTILES = "Probabilities between 0 and 1, for which the forecast gets one-sided bounds."
+_SAMPLES = (
+    "How many whole paths over the unobserved points to give, "
+    f"with {MAX_SAMPLED_VALUES:,} values in all at most."
+)
 
 
 class Observation(Body):
@@ -91,6 +99,12 @@ class PredictionRequest(Body):
     )
     adaptive: Flag | None = Field(default=None, description=_ADAPTIVE)
     method: MethodOptions | None = None
+    quantiles: Annotated[list[Number], Field(max_length=MAX_QUANTILES)] | None = Field(
+        default=None, description=_QUANTILES
+    )
+    samples: Annotated[Integer, Field(ge=0, le=MAX_SAMPLES)] | None = Field(
+        default=None, description=_SAMPLES
+    )
 
 
 def _split_commas(items: list[Any]) -> list[str]:
@@ -122,6 +136,14 @@ class ForecastQuery(Body):
     coverage: Coverage = "pointwise"
     group: Text | None = Field(default=None, description=_GROUP)
     adaptive: bool | None = Field(default=None, description=_ADAPTIVE)
+    quantiles: Annotated[list[float], BeforeValidator(_split_commas)] = Field(
+        default=[],
+        max_length=MAX_QUANTILES,
+        description=f"{_QUANTILES} In a table, `0.1,0.975` adds `quantile_10` and `quantile_97_5`.",
+    )
+    samples: int | None = Field(
+        default=None, ge=0, le=MAX_SAMPLES, description=f"{_SAMPLES} Only with `format=json`."
+    )
 
 
 class TemplateQuery(Body):

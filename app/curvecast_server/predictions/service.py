@@ -63,6 +63,8 @@ def predict(runtime: Runtime, contents: Contents, request: PredictionRequest) ->
         covariates=request.covariates,
         adaptive=request.adaptive,
         method=Method(**request.method.model_dump()) if request.method else None,
+        quantiles=request.quantiles,
+        samples=request.samples,
     )
 
 
@@ -79,6 +81,8 @@ def forecast(runtime: Runtime, contents: Contents, query: ForecastQuery) -> Answ
         )
     if query.bands and (query.band or query.format != "json"):
         raise InvalidRequest("bands goes with format=json and without band; a table has one band.")
+    if query.samples and query.format != "json":
+        raise InvalidRequest("samples goes with format=json; a table can hold quantiles instead.")
     band = query.band or (None if query.format == "json" else "forecast")
     return _answer(
         runtime,
@@ -89,6 +93,8 @@ def forecast(runtime: Runtime, contents: Contents, query: ForecastQuery) -> Answ
         coverage=query.coverage,
         group=query.group,
         adaptive=query.adaptive,
+        quantiles=query.quantiles,
+        samples=query.samples,
     )
 
 

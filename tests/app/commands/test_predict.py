@@ -1,5 +1,6 @@
 """`curvecast predict` gives the service's answers, with no service."""
 
+import io
 import json
 import subprocess
 import sys
@@ -42,7 +43,8 @@ def predict(*arguments, **keywords):
 @pytest.mark.parametrize("as_of", [None, "2024-03-29T12:00"])
 def test_the_answer_is_that_of_the_service(client, series, output, as_of):
     client.post(f"{C}/imports?value=flow", content=series.read_bytes()).raise_for_status()
-    query = {"format": output, "levels": "0.8,0.9"} | ({"as_of": as_of} if as_of else {})
+    query = {"format": output, "levels": "0.8,0.9", "quantiles": "0.1,0.9"}
+    query |= ({"as_of": as_of} if as_of else {}) | ({"samples": 2} if output == "json" else {})
     flags = [f"--{name.replace('_', '-')}={text}" for name, text in query.items()]
     served = client.get(f"{C}/forecast", params=query).text
     assert predict(series, "--value", "flow", *flags).strip() == served.strip()
@@ -57,14 +59,29 @@ def test_the_table_shows_the_open_day_and_the_plot_is_drawn(series, tmp_path):
     assert plot.read_bytes().startswith(b"\x89PNG")
 
 
+def test_each_quantile_and_sample_is_a_column(series):
+    flags = (series, "--value=flow", "--band=forecast", "--quantiles=0.1", "--samples=2")
+    answer = json.loads(predict(*flags, "--format=json"))
+    paths = [answer["observed"][:10] + path for path in answer["samples"]]
+    expected = np.transpose([answer["forecast"]["quantiles"][0]["values"], *paths])
+    frame = pd.read_csv(io.StringIO(predict(*flags, "--format=csv")))
+    np.testing.assert_allclose(frame[["quantile_10", "sample_1", "sample_2"]], expected)
+    header, *rows = predict(*flags).splitlines()[3:]
+    assert header.endswith("quantile 10%  sample 1  sample 2")
+    np.testing.assert_allclose(np.array([r.split()[-3:] for r in rows], float), expected, atol=0.05)
+
+
 def test_a_last_curve_that_stops_short_is_predicted_from_the_others(client, tmp_path):
     frame = pd.DataFrame(DAYS).rename_axis("id")
     client.post(f"{C}/imports", content=frame[:-1].to_csv()).raise_for_status()
-    served = client.post(f"{C}/predictions", json={"observation": {"values": list(DAYS[-1, :-1])}})
+    body = {"observation": {"values": list(DAYS[-1, :-1])}, "quantiles": [0.8], "samples": 2}
+    served = client.post(f"{C}/predictions", json=body).json()
     frame.iloc[-1, -1] = np.nan
     frame.to_csv(tmp_path / "a.csv")
-    answer = json.loads(predict(tmp_path / "a.csv", "--format", "json"))
-    assert answer["forecast"] == served.json()["forecast"]
+    answer = json.loads(
+        predict(tmp_path / "a.csv", "--format=json", "--quantiles=0.8", "--samples=2")
+    )
+    assert (answer["forecast"], answer["samples"]) == (served["forecast"], served["samples"])
 
 
 @pytest.mark.parametrize(
@@ -73,6 +90,9 @@ def test_a_last_curve_that_stops_short_is_predicted_from_the_others(client, tmp_
         ([], "'flow', 'speed'"),
         (["--value=flow", "--as-of=soon"], "as_of"),
         (["--value=flow", "--levels=90"], "level"),
+        (["--value=flow", "--quantiles=90"], "quantile"),
+        (["--value=flow", "--samples=-1"], "samples"),
+        (["--value=flow", "--samples=2", "--band=phase"], "of the forecast"),
         (["--value=flow", "--as-of=2024-03-04"], "more"),
     ],
 )

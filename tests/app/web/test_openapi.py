@@ -43,9 +43,10 @@ def test_errors_are_documented_as_problems(document):
 def test_answers_fit_their_schemas_and_hold_nothing_else(client, document):
     create_series(client)
     schemas = document["components"]["schemas"]
-    answer = ok(predict(client, [300, 290, None, 310]))
+    answer = ok(predict(client, [300, 290, None, 310], quantiles=[0.9], samples=2))
     check(document, schemas["Prediction"], answer)
     assert set(answer) == set(schemas["Prediction"]["properties"])
+    assert set(answer["forecast"]) == set(schemas["ForecastBand"]["properties"])
     assert set(answer["landmarks"][0]) == set(schemas["Landmark"]["properties"])
     check(document, schemas["Template"], ok(client.get(f"{C}/template")))
     check(document, schemas["CurvePage"], ok(client.get(f"{C}/curves")))
