@@ -2,8 +2,8 @@
 
 With weights W and XWXᵀ = V·diag(s)·Vᵀ, the rows of U = VᵀX are orthogonal, so the coefficients of a
 response y under a penalty λ are (UWy)/(s + λ). One eigendecomposition thus serves every response
-and penalty. Leaving period i out turns its fit ŷ into (ŷ − hy)/(1 − h), where its leverage is
-h = wᵢ·Σₖ Uₖᵢ²/(sₖ + λ) (Hastie, Tibshirani and Friedman 2009, sections 3.4.1 and 7.10.1).
+and penalty (Hastie, Tibshirani and Friedman 2009, section 3.4.1). Period i's leverage is
+h = wᵢ·Σₖ Uₖᵢ²/(sₖ + λ).
 """
 
 from dataclasses import dataclass
@@ -13,6 +13,7 @@ import numpy as np
 from curvecast._runtime.compiled import compiled
 from curvecast.arrays import SINGLE_MATRIX, SINGLE_VECTOR, Floats, Singles
 from curvecast.live.axis import HOUR, Axis
+from curvecast.live.leave_one_out import leave_own_out
 
 _PENALTIES = 10 ** np.arange(-3.5, 1.6, 0.5)
 """For each period. Smooth load needs almost none an hour ahead, and noisy counts much."""
@@ -72,7 +73,7 @@ class Ridge:
         projections = smoothed @ self.weighted
         shares = self._penalty_shares(smoothed, projections, axis)
         fitted = (projections * (shares @ self.gains)) @ self.basis
-        _leave_own_out(fitted, shares @ self.leverages, smoothed)
+        leave_own_out(fitted, shares @ self.leverages, smoothed)
         return fitted
 
     def _penalty_shares(self, responses: Singles, projections: Singles, axis: Axis) -> Singles:
@@ -100,12 +101,3 @@ def _weighted_squares(rows: Singles, weights: Singles) -> Floats:
             total += weights[i] * rows[t, i] * rows[t, i]
         sums[t] = total
     return sums
-
-
-@compiled(f"void(float32[:, ::1], {SINGLE_MATRIX}, {SINGLE_MATRIX})")
-def _leave_own_out(fitted: Singles, leverages: Singles, responses: Singles) -> None:
-    for t in range(len(fitted)):
-        for i in range(responses.shape[1]):
-            own = leverages[t, i]
-            room = max(np.float32(1) - own, np.float32(1e-4))
-            fitted[t, i] = (fitted[t, i] - own * responses[t, i]) / room

@@ -16,11 +16,11 @@ from curvecast.live.scale import Scale
 from curvecast.live.tracking import track
 from curvecast.live.transform import Stabiliser
 
-_MOST_POOLED = 32
+_MOST_POOLED = 24
 """Times whose scores are pooled for quantiles; their neighbours would add little."""
 _WINSORISED = 6
-_IN_SAMPLE = 0.0
-"""The replayed periods also tuned the fit, so paths widen by this over their number."""
+_SYMMETRY = 60
+"""The skew of this many periods is believed by half."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,15 +50,16 @@ class Paths:
         axis: Axis,
     ) -> "Paths":
         """Carry (D, n) errors over to the new period."""
-        scores, moments = _scaled(errors, scale.usual, scale.factors, context.robust_weights)
-        sides = np.sqrt(axis.smooth(moments, 5 * HOUR) + np.float32(1e-3))
+        count = errors.shape[1]
+        scores, moments = _scaled(errors, scale.sizes, context.robust_weights)
+        usual = float(moments.sum()) / moments.size + 1e-3
+        sides = np.sqrt(axis.smooth(moments, 5 * HOUR) + np.float32(usual * _SYMMETRY / count))
         _divide_by_side(scores, sides)
         pooled = np.flatnonzero(~scale.quiet | scale.quiet.all())
         pooled = pooled[:: -(-len(pooled) // _MOST_POOLED)]
         widths = track(scores[pooled], context.days_off)
         scores /= widths[:-1]
-        margin = 1 + _IN_SAMPLE / errors.shape[1]
-        new = scale.usual * scale.factors[:, -1] * (float(widths[-1]) * margin)
+        new = scale.sizes[:, -1] * widths[-1]
         below, above = sides.T * new.astype(np.float64)
         return cls(stabiliser, centre, below, above, scores, pooled)
 
@@ -89,10 +90,13 @@ class Paths:
         return np.sort(self.scores[self.pooled], axis=None)
 
     def _pooled_quantiles(self, probabilities: Sequence[float]) -> Singles:
-        """Return (k, 1) scores. As in a conformal rank, the new period counts as one more."""
-        last, stretch = len(self._ordered) - 1, (len(self) + 1) / len(self)
-        ranks = [round(last * (0.5 + (p - 0.5) * stretch)) for p in probabilities]
-        return self._ordered[[min(max(rank, 0), last) for rank in ranks], None]
+        """Return (k, 1) scores, at the conformal rank p·(n + 1) among the periods.
+
+        Each period fills an n-th of the pool. Its very ends are single wild scores, and never used.
+        """
+        count, last = len(self), len(self._ordered) - 1
+        shares = (min(max(p * (count + 1) - 0.5, 0.1), count - 0.1) / count for p in probabilities)
+        return self._ordered[[round(last * share) for share in shares], None]
 
     def _edges(self, lower: Singles, upper: Singles) -> Edges:
         zero = np.zeros((1, 1), np.float32)
@@ -105,12 +109,11 @@ class Paths:
 
 
 @compiled(
-    f"UniTuple(float32[:, ::1], 2)({SINGLE_MATRIX}, {SINGLE_VECTOR}, {SINGLE_MATRIX}, "
-    f"{SINGLE_VECTOR})",
+    f"UniTuple(float32[:, ::1], 2)({SINGLE_MATRIX}, {SINGLE_MATRIX}, {SINGLE_VECTOR})",
     fastmath={"reassoc", "nnan", "nsz"},
 )
 def _scaled(
-    errors: Singles, usual: Singles, factors: Singles, weights: Singles
+    errors: Singles, sizes: Singles, weights: Singles
 ) -> tuple[Singles, Singles]:
     """Return e/σ, and its (D, 2) winsorised mean squares below zero and above it."""
     responses, count = errors.shape
@@ -119,7 +122,7 @@ def _scaled(
     for t in range(responses):
         below = above = zero
         for i in range(count):
-            score = errors[t, i] / (usual[t] * factors[t, i])
+            score = errors[t, i] / sizes[t, i]
             scaled[t, i] = score
             low, high = max(min(score, zero), -limit), min(max(score, zero), limit)
             below += weights[i] * low * low

@@ -12,6 +12,8 @@ from curvecast._runtime.compiled import compiled
 from curvecast.arrays import SINGLE_MATRIX, Ints, Singles
 
 _LEVEL = 0.9
+_SAMPLED = 2000
+"""So many scores give the width to start from; the steps make up for its error."""
 _STEP = 0.03
 _STEP_BY_KIND = 0.06
 """Working days and days off also move apart, each after its own misses."""
@@ -20,8 +22,9 @@ _STEP_BY_KIND = 0.06
 def track(scores: Singles, days_off: Ints) -> Singles:
     """Return the (n + 1,) factors on the width that were in force, given (D, n) signed scores."""
     sizes = np.abs(scores.T, order="C")
-    rank = int(_LEVEL * sizes.size)
-    threshold = float(np.partition(sizes, rank, axis=None)[rank])
+    some = sizes[:: 1 + sizes.size // _SAMPLED]
+    rank = int(_LEVEL * some.size)
+    threshold = float(np.partition(some, rank, axis=None)[rank])
     if threshold == 0:
         return np.ones(len(days_off), np.float32)
     return _replay(sizes, days_off, threshold)
