@@ -25,7 +25,7 @@ class Runtime:
     Attributes:
         loader: collections in memory.
         forecasters: the library's view of each history.
-        arrays: templates, registrations, distances and fits.
+        arrays: templates, registrations, profiles, distances and fits.
         answers: response bodies, for clients that ask the same again.
     """
 
@@ -55,13 +55,14 @@ def open_runtime(settings: Settings) -> Iterator[Runtime]:
         lanes = open_lanes(settings.queue_size)
         for lane in lanes.values():
             stack.callback(lane.close)
+        # A live series takes as much in its forecaster as loaded, and under twice that in profiles.
         yield Runtime(
             settings=settings,
             store=store,
             redis=redis,
-            loader=Loader(store, 15 * percent),
-            forecasters=Recent(20 * percent),
-            arrays=LayeredCache(60 * percent, redis),
+            loader=Loader(store, 22 * percent),
+            forecasters=Recent(22 * percent),
+            arrays=LayeredCache(48 * percent, 3 * percent, redis),
             answers=Recent(5 * percent),
             fit_turns=FitTurns(),
             lanes=lanes,

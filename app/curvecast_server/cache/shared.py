@@ -16,8 +16,8 @@ _log = logging.getLogger(__name__)
 MAX_ENTRY_BYTES = 48 << 20
 
 _ENTRY_SECONDS = 2 * 86_400
-# A live series needs a new fit of some megabytes with every reading. Each is kept just until the
-# other replicas have it, or they would crowd out the templates, which cost far more to make.
+# The exact engine needs a new fit of some megabytes at every cut-off. Each is kept just until the
+# other replicas have it, or they would crowd out the templates and profiles, which last.
 _FIT_SECONDS = 120
 _LEASE_SECONDS = 3.0
 _POLL_SECONDS = 0.02

@@ -14,7 +14,10 @@ from curvecast_server.storage.jobs import JobKind, StoredJob
 
 Progress: TypeAlias = Callable[[int, int], None]
 
-# The cheapest question that needs the template and the history's registration.
+# A series' fits hold for its whole period, so any question with the defaults makes them all.
+_ALL_BANDS = PredictionRequest(observation=Observation(values=[]))
+# Those of plain curves depend on what is observed. This is the cheapest question that needs the
+# template and the history's registration.
 _PHASE = PredictionRequest(observation=Observation(values=[]), bands=["phase"])
 
 
@@ -24,8 +27,11 @@ def _backtest(runtime: Runtime, job: StoredJob, progress: Progress) -> dict[str,
 
 
 def _refit(runtime: Runtime, job: StoredJob, progress: Progress) -> None:
+    contents = runtime.loader.load(job.collection)
     with suppress(TooFewCurves):
-        predictions.predict(runtime, runtime.loader.load(job.collection), _PHASE)
+        predictions.predict(
+            runtime, contents, _ALL_BANDS if contents.settings.is_series else _PHASE
+        )
         progress(1, 1)
 
 

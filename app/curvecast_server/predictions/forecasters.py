@@ -15,20 +15,22 @@ from curvecast_server.runtime import Runtime
 if TYPE_CHECKING:
     from curvecast.forecaster import Forecaster
 
-# A forecaster holds its curves, and the parts that it splits them into.
-_COPIES_OF_THE_HISTORY = 3
+_BYTES_BESIDE_A_CURVE = 100
 
 
 def forecaster_for(
-    runtime: Runtime, contents: Contents, start: np.datetime64 | None = None
+    runtime: Runtime, contents: Contents, group: str | None, start: np.datetime64 | None = None
 ) -> "Forecaster":
     """Return the forecaster of a collection; of a series, for the period that begins on `start`."""
-    key = contents.history_key(start)
+    # A forecaster holds its curves once, and once more when it has divided them into groups.
+    copies = 1 if group is None else 2
+    key = contents.history_key(start), copies
     forecaster = runtime.forecasters.get(key)
     if forecaster is None:
         history = contents.history(start)
         forecaster = fit_forecaster(history, contents.settings, runtime.arrays)
-        runtime.forecasters.put(key, forecaster, _COPIES_OF_THE_HISTORY * history.nbytes)
+        size = history.nbytes + _BYTES_BESIDE_A_CURVE * len(history.values)
+        runtime.forecasters.put(key, forecaster, copies * size)
     return forecaster
 
 

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from curvecast import Method, Prediction, TooFewCurves
+from curvecast.conformal.rules import follows_paper
 from curvecast.series import SeriesSpec
 from curvecast_server.contents.loaded import Contents, SeriesContents
 from curvecast_server.errors import InvalidRequest, NotASeries
@@ -22,6 +23,7 @@ from curvecast_server.predictions.schemas import (
 from curvecast_server.runtime import Runtime
 
 _EDGES = ("point", "lower", "upper")
+_DEFAULT_METHOD = Method()
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,13 +102,13 @@ def forecast(runtime: Runtime, contents: Contents, query: ForecastQuery) -> Answ
 
 def template(runtime: Runtime, contents: Contents, group: str | None) -> dict[str, Any]:
     """Return the fields of a `Template`."""
-    values = forecaster_for(runtime, contents).template(group=group)
+    values = forecaster_for(runtime, contents, group).template(group=group)
     return {"grid": contents.settings.points, "values": values}
 
 
 def register(runtime: Runtime, contents: Contents, request: RegistrationRequest) -> dict[str, Any]:
     """Return the fields of `Registrations`."""
-    forecaster = forecaster_for(runtime, contents)
+    forecaster = forecaster_for(runtime, contents, request.group)
     forecaster.template(group=request.group)  # with too few curves, says that before anything else
     done = forecaster.register([curve.values for curve in request.curves], group=request.group)
     curves = [
@@ -121,7 +123,7 @@ def _answer(runtime: Runtime, contents: Contents, seen: Seen, **options: Any) ->
         label = contents.past.labels.get(str(seen.start))
         if label is not None and label.covariates:
             options["covariates"] = {**label.covariates, **(options.get("covariates") or {})}
-    forecaster = forecaster_for(runtime, contents, seen.start)
+    forecaster = forecaster_for(runtime, contents, options["group"], seen.start)
     try:
         with _turn(runtime, contents, seen, options):
             prediction = forecaster.predict(seen.values, seen.times, start=seen.start, **options)
@@ -137,24 +139,32 @@ def _answer(runtime: Runtime, contents: Contents, seen: Seen, **options: Any) ->
 def _turn(
     runtime: Runtime, contents: Contents, seen: Seen, options: Mapping[str, Any]
 ) -> AbstractContextManager[None]:
-    settings, method = contents.settings, options.get("method")
-    # The same for a forecast and a prediction, and at any level, since all share one fit.
-    question = [options.get("bands"), options.get("group"), sorted(options.get("covariates") or ())]
-    is_live = (
-        isinstance(contents, SeriesContents)
-        and options.get("adaptive") is not False
-        and (method is None or method.smoother != "neighborhood")
-    )
-    if not is_live:  # The live engine fits once a period, whatever has been seen of it.
-        window = np.flatnonzero(~np.isnan(seen.values))
-        question += [window, seen.times, options["coverage"], options["adaptive"], method]
+    settings = contents.settings
     return runtime.fit_turns.take(
         min(contents.curve_count, settings.max_history),
         0 if settings.points is None else len(settings.points),
         contents.history_key(seen.start),
         seen.start,
-        *question,
+        *_what_decides_the_fit(settings.is_series, seen, options),
     )
+
+
+def _what_decides_the_fit(is_series: bool, seen: Seen, options: Mapping[str, Any]) -> list[object]:
+    """The same for a forecast and a prediction, and at any usual level, since all share one fit."""
+    method, bands, adaptive = (
+        options.get("method") or _DEFAULT_METHOD,
+        options["bands"],
+        options["adaptive"],
+    )
+    covariates = sorted((options.get("covariates") or {}).items())
+    is_live = is_series and not follows_paper(method) if adaptive is None else adaptive
+    parts: list[object] = [bands, options["group"], method, is_live]
+    # The live engine fits the new period's covariates too; the exact one only needs their names.
+    parts.append(covariates if is_live else [name for name, _ in covariates])
+    scores_warps = method.phase_score == "fisher_rao" and (bands is None or "phase" in bands)
+    if not is_live or method.smoother == "neighborhood" or scores_warps:
+        parts += [np.flatnonzero(~np.isnan(seen.values)), seen.times, options["coverage"]]
+    return parts
 
 
 @lru_cache(maxsize=32)

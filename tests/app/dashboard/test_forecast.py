@@ -26,6 +26,11 @@ def minutes_late(text):
     return (60 * int(hours) + int(minutes)) * {"early": -1, "on time": 0, "late": 1}[side]
 
 
+def days_late(text):
+    days, side = re.fullmatch(r"(?:(\d+) days? )?(.+)", text).groups("0")
+    return int(days) * {"early": -1, "on time": 0, "late": 1}[side]
+
+
 def create_timed(client, times, values, **settings):
     ok(client.post("/v1/collections", json={"name": "c", **settings}))
     body = {"times": times.astype("datetime64[s]").astype(str).tolist(), "values": values.tolist()}
@@ -120,7 +125,8 @@ def test_a_leap_year_keeps_its_dates_and_its_phase_is_in_days(client, tab):
     answer = forecast(client, as_of="2020-03-01")
     assert time == "1 Apr"
     assert numbers(rows["90%"]) == pytest.approx(outer(answer, "forecast", 3), abs=0.5)
-    assert re.fullmatch(r"\d+ days? early to \d+ days? late", tab.read("phase", 5)[1]["90%"])
+    shown = [days_late(text) for text in tab.read("phase", 5)[1]["90%"].split(" to ")]
+    assert shown == pytest.approx(outer(answer, "phase", 5) - answer["grid"][5], abs=0.5)
 
 
 def test_a_plain_curve_is_cut_off_and_said_to_be_in_the_history(client, tab):

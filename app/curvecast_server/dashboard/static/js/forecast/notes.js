@@ -58,5 +58,5 @@ function guarantee({ noun }, forecast) {
   const ranked = `Calibrated on ${plural(forecast.calibration_size, noun)}.`;
   return forecast.guarantee === "finite_sample"
     ? `${ranked} The level is proved for a new ${noun} that is drawn as they were.`
-    : `${ranked} The forecast adapts to drift, so its level is a long-run aim and is not proved.`;
+    : `${ranked} The bands adapt to drift, so their level is a long-run aim and is not proved.`;
 }
