@@ -2,7 +2,24 @@
 
 import numpy as np
 
+from curvecast.cache import MemoryCache
+
 BANDS = ("forecast", "amplitude", "phase")
+
+
+class CountingCache(MemoryCache):
+    """Notes the key of all that it had to compute."""
+
+    def __init__(self):
+        super().__init__()
+        self.computed = []
+
+    def get_or_compute(self, key, compute):
+        def counted():
+            self.computed.append(key)
+            return compute()
+
+        return super().get_or_compute(key, counted)
 
 
 def bands_of(prediction):

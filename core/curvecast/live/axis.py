@@ -54,7 +54,7 @@ class Axis:
         return _knots(self.times.tobytes())
 
 
-@lru_cache(maxsize=128)
+@lru_cache(maxsize=16)
 def _knots(times: bytes) -> Knots:
     hats = hat_functions(np.frombuffer(times))
     used = np.flatnonzero(hats.max(axis=1) >= 0.5)

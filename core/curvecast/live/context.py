@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from curvecast.arrays import Floats, Ints, Singles
+from curvecast.arrays import Floats, Ints, Mask, Singles
 from curvecast.live.axis import HOUR
 from curvecast.live.features import block_means, running_means, standardised
+from curvecast.live.profile import Profile
 from curvecast.live.replay import WARM_UP, Replay
 from curvecast.live.timeline import Timeline
 
@@ -17,6 +18,8 @@ _RECENT_BONUS = 3
 _OTHER_KIND = 0.5
 """The weight of a working day when the new one is a day off, and the other way round."""
 _EVENING_MEMORIES = np.array([1e-3, 1]) * HOUR
+_FARTHEST = 5
+"""Times their 90% quantile: the most that a wild period passes on to the next."""
 _SCALE_FLOOR = 0.15
 
 
@@ -42,10 +45,10 @@ class Context:
 
     @classmethod
     def fit(
-        cls, timeline: Timeline, replay: Replay, residuals: Singles, times: Floats
+        cls, timeline: Timeline, replay: Replay, profile: Profile, closing: Floats, times: Floats
     ) -> "Context":
-        """Describe the timeline's last periods, given the (T, n) residuals of the values."""
-        count = residuals.shape[1]
+        """Describe the last periods of the timeline. `closing` has each one's last value, z."""
+        residuals, count = profile.residuals, profile.residuals.shape[1]
         recent = timeline[-count - 1 :]
         days_off, ages = recent.days_off, np.arange(count)[::-1]
         robust = _student_weights(block_means(times, HOUR) @ residuals)
@@ -53,13 +56,11 @@ class Context:
         weights *= np.where(days_off[:-1] == days_off[-1], 1, _OTHER_KIND)
         typical = np.abs(residuals) @ robust / count
 
-        summaries = np.vstack(
-            [block_means(times, 3 * HOUR), running_means(times, _EVENING_MEMORIES)]
-        )
         follows = np.diff(recent.periods) == 1
         # A residual of the warm-up has seen the period after it, and would give that away.
         follows[: max(0, WARM_UP - (len(timeline) - len(recent)))] = False
-        preceding = np.pad(summaries @ residuals * follows, ((0, 0), (1, 0)))
+        steps = closing[-count:] - profile.opening[1:]
+        preceding = _preceding(residuals, steps, follows, times)
 
         variances = replay.variances[:, -count - 1 :]
         calendar = [np.log((variances / np.median(variances, axis=1, keepdims=True)).mean(axis=0))]
@@ -80,6 +81,17 @@ class Context:
             preceding.astype(np.float32),
             features.astype(np.float32),
         )
+
+
+def _preceding(residuals: Singles, steps: Floats, follows: Mask, times: Floats) -> Floats:
+    """Summarise each period for the next, if that `follows` it directly.
+
+    `steps` is how far it ended above the next one's profile, which a smooth series carries over.
+    """
+    means = np.vstack([block_means(times, 3 * HOUR), running_means(times, _EVENING_MEMORIES)])
+    summaries = np.vstack([means @ residuals, steps - np.median(steps)])
+    limits = _FARTHEST * np.quantile(np.abs(summaries), 0.9, axis=1, keepdims=True)
+    return np.pad(summaries.clip(-limits, limits) * follows, ((0, 0), (1, 0)))
 
 
 def _student_weights(summaries: Singles) -> Floats:

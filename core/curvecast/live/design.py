@@ -34,40 +34,45 @@ class Design:
     def of(cls, context: Context, times: Floats, slots: Ints, residuals: Singles) -> "Design":
         """Summarise the (m, n + 1) residuals in the seen `slots` of a grid at `times`."""
         ones = np.ones((1, residuals.shape[1]), np.float32)
-        rows = [context.preceding, ones]
-        priors = [_PRECEDING] * len(context.preceding) + [_CONSTANT]
-        clues, surprises = context.calendar, ones[0]
-        if len(slots):
-            running, blocks = (
-                running_means(times[slots], _MEMORIES),
-                block_means(times[slots], 2 * HOUR),
-            )
-            latest, edges = running @ residuals, residuals[_gap_edges(slots)]
-            rows += [latest, edges, blocks @ residuals]
-            priors += [_RUNNING] * (len(latest) + len(edges)) + [_BLOCK] * len(blocks)
-            relative = residuals / context.typical[slots, None]
-            surprises = np.sqrt(np.einsum("ti,ti->i", relative, relative) / len(slots))
-            clues = np.vstack([clues, _volatility(relative, running, latest[_SHORT_MEDIUM_LONG])])
-        regressors = np.vstack(rows)
-        sizes = np.sqrt(regressors[:, :-1] ** 2 @ context.weights / len(context.weights))
-        regressors *= (np.array(priors, np.float32) / np.where(sizes > 1e-5, sizes, np.inf))[
-            :, None
-        ]
-        return cls(regressors, clues, surprises)
+        rows = [_scaled(context.preceding, context, _PRECEDING), ones * np.float32(_CONSTANT)]
+        if not len(slots):
+            return cls(np.concatenate(rows), context.calendar, ones[0])
+        running = running_means(times[slots], _MEMORIES)
+        latest, blocks = running @ residuals, block_means(times[slots], 2 * HOUR) @ residuals
+        near = np.concatenate([latest, residuals[_gap_edges(slots)]])
+        seen = [_scaled(near, context, _RUNNING), _scaled(blocks, context, _BLOCK)]
+        rows += seen
+        if (other_kind := context.days_off != context.days_off[-1]).any():
+            # Working days and days off share their coefficients, up to a difference.
+            rows += [part * other_kind for part in seen]
+        relative = residuals / context.typical[slots, None]
+        return cls(
+            np.concatenate(rows),
+            np.concatenate([context.calendar, _volatility(relative, running, latest)]),
+            np.sqrt(np.einsum("ti,ti->i", relative, relative) / len(slots)),
+        )
+
+
+def _scaled(features: Singles, context: Context, prior: float) -> Singles:
+    """Give each feature a weighted root mean square of `prior`; one that is all but 0 becomes 0."""
+    sizes = np.sqrt(np.square(features[:, :-1]) @ context.weights / len(context.weights))
+    return np.asarray(
+        features * (prior / np.where(sizes > 1e-5, sizes, np.inf))[:, None], np.float32
+    )
 
 
 def _gap_edges(slots: Ints) -> Ints:
     """Return the positions in `slots` on either side of the longest gaps before the last slot."""
+    if slots[-1] == len(slots) - 1:
+        return slots[:0]
     gaps = np.diff(slots, prepend=-1) - 1
     after = np.flatnonzero(gaps)
-    if not len(after):
-        return after
     after = after[np.argsort(-gaps[after], kind="stable")[: _MOST_GAP_EDGES // 2]]
     return np.union1d(after, np.maximum(after - 1, 0))
 
 
 def _volatility(relative: Singles, running: Singles, latest: Singles) -> Singles:
     """Return how large, how rough and on which side the residuals have been of late."""
-    steps = np.abs(np.diff(relative, axis=0))
-    sizes = [running[2:] @ np.abs(relative), running[3:, 1:] @ steps, np.abs(latest)]
-    return standardised(np.vstack([np.sqrt(np.vstack(sizes) + np.float32(1e-3)), latest]))
+    steps, means = np.abs(relative[1:] - relative[:-1]), latest[_SHORT_MEDIUM_LONG]
+    sizes = [running[2:] @ np.abs(relative), running[3:, 1:] @ steps, np.abs(means)]
+    return standardised(np.concatenate([np.sqrt(np.concatenate(sizes) + np.float32(1e-3)), means]))

@@ -81,8 +81,9 @@ class PeriodFit:
         """The profile of the values, and the context."""
 
         def fit() -> ValuesFit:
-            profile = Profile.fit(self._replay, *self._stabilised, self.times, self.replayed)
-            context = Context.fit(self._timeline, self._replay, profile.residuals, self.times)
+            replay, (stabiliser, stabilised) = self._replay, self._stabilised
+            profile = Profile.fit(replay, stabiliser, stabilised, self.times, self.replayed)
+            context = Context.fit(self._timeline, replay, profile, stabilised[:, -1], self.times)
             return ValuesFit(profile, context, self._holidays)
 
         return cached_fit(self.cache, cache_key("profile", self._digest), ValuesFit, fit)

@@ -22,6 +22,9 @@ _WINSORISED = 6
 _SYMMETRY = 60
 """The skew of this many periods is believed by half."""
 
+_OPTIMISM = 2
+"""Of single points, in `_margin`."""
+
 
 @dataclass(frozen=True, eq=False)
 class Paths:
@@ -59,7 +62,7 @@ class Paths:
         pooled = pooled[:: -(-len(pooled) // _MOST_POOLED)]
         widths = track(scores[pooled], context.days_off)
         scores /= widths[:-1]
-        new = scale.sizes[:, -1] * widths[-1]
+        new = scale.sizes[:, -1] * (float(widths[-1]) * _margin(_OPTIMISM, count))
         below, above = sides.T * new.astype(np.float64)
         return cls(stabiliser, centre, below, above, scores, pooled)
 
@@ -75,9 +78,9 @@ class Paths:
         tails = [(1 + sign * level) / 2 for sign in (-1, 1) for level in levels]
         return self._edges(*self._pooled_quantiles(tails).reshape(2, -1, 1))
 
-    def simultaneous(self, levels: Sequence[float]) -> Edges:
-        """Return bands that hold ⌈level·(n + 1)⌉ of the paths whole."""
-        farthest = np.sort(np.abs(self.scores).max(axis=0))
+    def simultaneous(self, levels: Sequence[float], optimism: float) -> Edges:
+        """Return bands that hold ⌈level·(n + 1)⌉ of the paths whole, and a `_margin` more."""
+        farthest = np.sort(np.abs(self.scores).max(axis=0)) * _margin(optimism, len(self))
         reach = farthest[[conformal_rank(level, len(self)) - 1 for level in levels], None]
         return self._edges(-reach, reach)
 
@@ -95,7 +98,7 @@ class Paths:
         Each period fills an n-th of the pool. Its very ends are single wild scores, and never used.
         """
         count, last = len(self), len(self._ordered) - 1
-        shares = (min(max(p * (count + 1) - 0.5, 0.1), count - 0.1) / count for p in probabilities)
+        shares = (min(max(p * (count + 1) - 0.5, 0.3), count - 0.3) / count for p in probabilities)
         return self._ordered[[round(last * share) for share in shares], None]
 
     def _edges(self, lower: Singles, upper: Singles) -> Edges:
@@ -108,13 +111,20 @@ class Paths:
         return self.stabiliser.undo(self.centre + scores * reach)
 
 
+def _margin(optimism: float, count: int) -> float:
+    """Return the factor by which a new period's errors exceed those of `count` replayed ones.
+
+    The replayed periods also chose the weights, penalties and scales, and so look a little easy.
+    The form and its constants were measured on real series of 9 to 300 days.
+    """
+    return 1 + optimism / (count + 10)
+
+
 @compiled(
     f"UniTuple(float32[:, ::1], 2)({SINGLE_MATRIX}, {SINGLE_MATRIX}, {SINGLE_VECTOR})",
     fastmath={"reassoc", "nnan", "nsz"},
 )
-def _scaled(
-    errors: Singles, sizes: Singles, weights: Singles
-) -> tuple[Singles, Singles]:
+def _scaled(errors: Singles, sizes: Singles, weights: Singles) -> tuple[Singles, Singles]:
     """Return e/σ, and its (D, 2) winsorised mean squares below zero and above it."""
     responses, count = errors.shape
     scaled, moments = np.empty_like(errors), np.empty((responses, 2), np.float32)

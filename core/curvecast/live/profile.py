@@ -17,12 +17,14 @@ class Profile:
     Attributes:
         new: (D,), the new period's profile p.
         residuals: (D, n), r.
+        opening: (n + 1,), each period's profile at its first response.
         levels: (K, n + 1), each period's mean profile round each knot of `hat_functions`.
     """
 
     stabiliser: Stabiliser
     new: Floats
     residuals: Singles
+    opening: Singles
     levels: Singles
 
     @classmethod
@@ -39,10 +41,13 @@ class Profile:
             stabiliser,
             profiles[-1].copy(),
             np.ascontiguousarray(residuals[:-1].T, np.float32),
+            profiles[:, 0].astype(np.float32),
             levels.astype(np.float32),
         )
 
     def at(self, columns: Ints) -> "Profile":
         """Return the profile of some of the responses."""
         stabiliser = self.stabiliser.at(columns)
-        return Profile(stabiliser, self.new[columns], self.residuals[columns], self.levels)
+        return Profile(
+            stabiliser, self.new[columns], self.residuals[columns], self.opening, self.levels
+        )

@@ -56,7 +56,8 @@ def expected_sizes(
     usual = nearby @ weights / np.float32(count)
     floor = _FLOOR * float(usual.sum()) / len(usual) + 1e-12
     knots = axis.knots()
-    difficulty, overall = _difficulty(knots.means / np.maximum(usual, floor) @ sizes)
+    relative = np.divide(knots.means, np.maximum(usual, floor), dtype=np.float32)
+    difficulty, overall = _difficulty(relative @ sizes)
     heights = levels[knots.used] + knots.means @ corrections
 
     recent = [_recent_means(overall, rate) for rate in _FORGETTING]
@@ -121,7 +122,7 @@ def _add_pooled_fit(predicted: Singles, feature: Singles, responses: Singles) ->
 
 def _factors(difficulty: Singles) -> Singles:
     roots = np.minimum(np.maximum(1 + difficulty, _LEAST_FACTOR**0.5), _LARGEST_FACTOR**0.5)
-    return np.square(roots, dtype=np.float32)
+    return np.asarray(roots * roots, np.float32)
 
 
 @compiled(

@@ -8,7 +8,7 @@ from curvecast.arrays import Floats, Ints
 
 _HEADROOM = 0.03
 """Of the usual level; keeps the root's slope finite at the minimum."""
-FARTHEST = 1e3
+_FARTHEST = 1e4
 """Stabilised values stop here, so that a wild one cannot ruin the algebra."""
 
 
@@ -34,7 +34,10 @@ class Stabiliser:
             levels = np.abs(responses - minimum).mean(axis=1)
             origin = minimum - _HEADROOM * float(np.median(levels) or levels.mean())
         sizes = np.abs(_root(responses, origin) - _root(reference, origin)).mean(axis=1)
-        return cls(reference, origin, float(np.median(sizes) or sizes.mean()))
+        sizes.sort()
+        # What three periods have done is not wild, even if the others are all but equal.
+        unit = max(sizes[middle], sizes[-3:][0] / 100) or sizes[-1]
+        return cls(reference, origin, float(unit))
 
     def at(self, columns: Ints) -> "Stabiliser":
         """Return the stabiliser of some of the responses."""
@@ -44,8 +47,8 @@ class Stabiliser:
         """Return z for (…, D) values. If the history never varied, any other value is farthest."""
         deviations = _root(values, self.origin) - _root(self.reference, self.origin)
         if not self.unit:
-            return FARTHEST * np.sign(deviations)
-        limit = FARTHEST * self.unit
+            return _FARTHEST * np.sign(deviations)
+        limit = _FARTHEST * self.unit
         return np.minimum(np.maximum(deviations, -limit), limit) / self.unit
 
     def undo(self, stabilised: Floats) -> Floats:

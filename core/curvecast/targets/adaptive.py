@@ -16,6 +16,9 @@ from curvecast.targets.alignment import Alignment
 from curvecast.targets.engines import draw
 from curvecast.targets.exact import Exact
 
+_OPTIMISM, _OPTIMISM_OF_WARPS = 5, 10
+"""Of a replay's largest errors; see `Paths.simultaneous`."""
+
 
 @dataclass(frozen=True, eq=False)
 class Adaptive:
@@ -58,7 +61,7 @@ class Adaptive:
             to_unit_interval(knots[1:-1], knots),
             None,
         )
-        inner = self._band(self.live.predict(responses), "simultaneous")
+        inner = self._band(self.live.predict(responses), "simultaneous", _OPTIMISM_OF_WARPS)
         return replace(inner, edges=tighten(inner.edges))
 
     def certain(self, values: Floats, calibration_size: int) -> Outcome:
@@ -75,7 +78,8 @@ class Adaptive:
     def _exact(self) -> Exact:
         return Exact(self.work, self.levels)
 
-    def _band(self, replayed: Replayed, coverage: Coverage) -> Outcome:
-        paths = replayed.paths
-        read = paths.simultaneous if coverage == "simultaneous" else paths.pointwise
-        return Outcome(read(self.levels), "empirical", len(paths), replayed.choices)
+    def _band(self, replayed: Replayed, coverage: Coverage, optimism: float = _OPTIMISM) -> Outcome:
+        paths, levels = replayed.paths, self.levels
+        joint = coverage == "simultaneous"
+        edges = paths.simultaneous(levels, optimism) if joint else paths.pointwise(levels)
+        return Outcome(edges, "empirical", len(paths), replayed.choices)

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from curvecast import Bounds, Forecaster, Method
-from curvecast.conformal.intervals import Scales, pointwise, simultaneous
+from curvecast.conformal.intervals import Scales, one_sided, pointwise, simultaneous
 from curvecast.data.split import shuffle_by_ids
 from curvecast.evaluation.simulated import two_peaks
 from curvecast.smoothers.residuals import Residuals
@@ -215,3 +215,14 @@ def test_the_simultaneous_band_holds_every_curve_that_a_search_accepts(seed):
     farthest = np.abs(z[:, 0, own <= np.sort(scores, axis=0)[24]]).max(axis=1)
     assert (farthest <= reach).all()
     assert (farthest > 0.85 * reach).all()
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_one_sided_bounds_equal_a_literal_search(seed):
+    residuals, scales = random_scores(seed)
+    edges, z = one_sided(residuals, scales, [0.9]), np.linspace(-15, 15, 30001)
+    for t, (sign, bounds) in itertools.product(range(2), [(-1, edges.lower), (1, edges.upper)]):
+        errors = residuals.base[t, :, None] + residuals.coupling[t, :, None] * z
+        scores = np.sort(sign * errors / scales.calibration[t, :, None], axis=0)
+        farthest = sign * (sign * z[sign * z / scales.new[t] <= scores[27]]).max()
+        assert bounds[0, t] - residuals.centre[t] == pytest.approx(farthest, abs=0.00101)

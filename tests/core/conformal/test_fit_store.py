@@ -4,21 +4,8 @@ import numpy as np
 
 from curvecast import Bounds, Calendar, Forecaster, Method
 from curvecast._runtime.cache import MemoryCache
-from tests.core.checks import assert_same_bands
+from tests.core.checks import CountingCache, assert_same_bands
 from tests.core.samples import CURVES, TODAY
-
-
-class CountingCache(MemoryCache):
-    def __init__(self):
-        super().__init__()
-        self.computed = []
-
-    def get_or_compute(self, key, compute):
-        def counted():
-            self.computed.append(key)
-            return compute()
-
-        return super().get_or_compute(key, counted)
 
 
 def test_simultaneous_first_predictions_fit_once_and_new_values_fit_nothing():
