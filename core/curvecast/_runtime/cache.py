@@ -11,7 +11,7 @@ import numpy as np
 
 from curvecast.arrays import Arrays
 
-ENGINE_VERSION = 4
+ENGINE_VERSION = 5
 """Part of every key. Raise it whenever the same history and options would give other arrays."""
 
 _ENTRY_OVERHEAD = 1024
@@ -32,7 +32,7 @@ def digest(*parts: object) -> str:
     state = hashlib.sha256()
     for part in parts:
         if isinstance(part, np.ndarray):
-            state.update(f"{part.dtype}{part.shape}".encode())
+            state.update(f"{part.dtype.str}{part.shape}".encode())
             state.update(part.tobytes())
         else:
             state.update(repr(part).encode())

@@ -9,6 +9,9 @@ from curvecast._runtime.machine_code import MachineCodeCache
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
+VECTORISED = {"reassoc", "contract", "nnan", "nsz"}
+"""The `fastmath` flags that let sums and minima of finite numbers use vector instructions."""
+
 
 def compiled(signature: str, **options: Any) -> Callable[[_Function], _Function]:
     """Compile for one numba signature, without the GIL, and keep the result on disk.

@@ -6,7 +6,7 @@ import numpy as np
 
 from curvecast.arrays import Floats, Ints, Mask, Singles
 from curvecast.live.axis import HOUR
-from curvecast.live.features import block_means, running_means, standardised
+from curvecast.live.features import block_means, running_means, scaled, standardised
 from curvecast.live.profile import Profile
 from curvecast.live.replay import WARM_UP, Replay
 from curvecast.live.timeline import Timeline
@@ -18,6 +18,8 @@ _RECENT_BONUS = 3
 _OTHER_KIND = 0.5
 """The weight of a working day when the new one is a day off, and the other way round."""
 _EVENING_MEMORIES = np.array([1e-3, 1]) * HOUR
+_PRECEDING = 0.3
+"""The prior standard deviation of the coefficients of `Context.preceding`."""
 _FARTHEST = 5
 """Times their 90% quantile: the most that a wild period passes on to the next."""
 _SCALE_FLOOR = 0.15
@@ -32,7 +34,7 @@ class Context:
         weights: (n,), the same, and larger for recent periods and those of the new one's kind.
         days_off: (n + 1,), 1 for a Saturday, Sunday or holiday.
         typical: (T,), the mean size of the residuals in each slot.
-        preceding: summaries of the residuals of the period just before, or zeros.
+        preceding: a constant, and summaries of the period just before or else zeros.
         calendar: the profile's variance, the kind of day and holidays, standardised.
     """
 
@@ -60,6 +62,7 @@ class Context:
         # A residual of the warm-up has seen the period after it, and would give that away.
         follows[: max(0, WARM_UP - (len(timeline) - len(recent)))] = False
         steps = closing[-count:] - profile.opening[1:]
+        weights = (weights / weights.mean()).astype(np.float32)
         preceding = _preceding(residuals, steps, follows, times)
 
         variances = replay.variances[:, -count - 1 :]
@@ -75,23 +78,25 @@ class Context:
             )
         return cls(
             robust.astype(np.float32),
-            (weights / weights.mean()).astype(np.float32),
+            weights,
             days_off.astype(np.int64),
             np.maximum(typical, _SCALE_FLOOR * typical.mean() + 1e-6).astype(np.float32),
-            preceding.astype(np.float32),
+            scaled(preceding, weights, _PRECEDING),
             features.astype(np.float32),
         )
 
 
-def _preceding(residuals: Singles, steps: Floats, follows: Mask, times: Floats) -> Floats:
-    """Summarise each period for the next, if that `follows` it directly.
+def _preceding(residuals: Singles, steps: Floats, follows: Mask, times: Floats) -> Singles:
+    """Summarise each period for the next, if that `follows` it directly; add a constant.
 
     `steps` is how far it ended above the next one's profile, which a smooth series carries over.
     """
-    means = np.vstack([block_means(times, 3 * HOUR), running_means(times, _EVENING_MEMORIES)])
+    means = np.vstack([block_means(times, 6 * HOUR), running_means(times, _EVENING_MEMORIES)])
     summaries = np.vstack([means @ residuals, steps - np.median(steps)])
     limits = _FARTHEST * np.quantile(np.abs(summaries), 0.9, axis=1, keepdims=True)
-    return np.pad(summaries.clip(-limits, limits) * follows, ((0, 0), (1, 0)))
+    features = np.ones((len(summaries) + 1, len(follows) + 1), np.float32)
+    features[1:, 0], features[1:, 1:] = 0, summaries.clip(-limits, limits) * follows
+    return features
 
 
 def _student_weights(summaries: Singles) -> Floats:

@@ -6,17 +6,27 @@ and penalty (Hastie, Tibshirani and Friedman 2009, section 3.4.1). Period i's le
 h = wᵢ·Σₖ Uₖᵢ²/(sₖ + λ).
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from curvecast._runtime.compiled import compiled
-from curvecast.arrays import SINGLE_MATRIX, SINGLE_VECTOR, Floats, Singles
-from curvecast.live.axis import HOUR, Axis
+from curvecast._runtime.compiled import VECTORISED, compiled
+from curvecast.arrays import (
+    MATRIX,
+    NEW_SINGLES,
+    SINGLE_MATRIX,
+    SINGLE_VECTOR,
+    VECTOR,
+    Floats,
+    Singles,
+)
+from curvecast.live.axis import HOUR, Axis, smooth
 from curvecast.live.leave_one_out import leave_own_out
 
 _PENALTIES = 10 ** np.arange(-3.5, 1.6, 0.5)
 """For each period. Smooth load needs almost none an hour ahead, and noisy counts much."""
+_REACH = 1.75 * HOUR
 _PERIODS_PER_PARAMETER = 4
 """A penalty that leaves more degrees of freedom than this allows is not tried."""
 
@@ -29,7 +39,7 @@ class Ridge:
         basis: (k, n + 1), U.
         weighted: (n, k), (UW)ᵀ.
         gains: (P, k), 1/(s + λ).
-        explained: (k, P), what the square of each (UWy)ₖ takes off the sum of squared errors.
+        explained: (P, k), what the square of each (UWy)ₖ takes off the sum of squared errors.
         leverages: (P, n), h.
         complexity: (P,), −2·log(1 − degrees of freedom/n).
     """
@@ -56,9 +66,9 @@ class Ridge:
         return cls(
             weights,
             basis,
-            weighted.T,
+            np.ascontiguousarray(weighted.T),
             singles,
-            (gains * (2 - gains * spectrum)).T,
+            gains * (2 - gains * spectrum),
             singles @ (weighted * basis[:, :-1]),
             -2 * np.log1p(-freedom[tried] / count),
         )
@@ -69,35 +79,55 @@ class Ridge:
         Far from the readings, neighbouring slots move together and differ mostly by noise, so the
         regression is on their mean.
         """
-        smoothed = axis.smooth(residuals, 1.75 * HOUR, growth=0.4)
+        smoothed = smooth(residuals, axis.times, axis.leads, _REACH, 0.4)
         projections = smoothed @ self.weighted
-        shares = self._penalty_shares(smoothed, projections, axis)
+        scores = _cross_validation(
+            smoothed, self.weights, projections, self.explained, self.complexity
+        )
+        shares = _shares(smooth(scores, axis.times, axis.leads, _REACH, 0.85), len(self.weights))
         fitted = (projections * (shares @ self.gains)) @ self.basis
         leave_own_out(fitted, shares @ self.leverages, smoothed)
         return fitted
 
-    def _penalty_shares(self, responses: Singles, projections: Singles, axis: Axis) -> Singles:
-        """Return (D, P) shares that fall with each penalty's generalised cross-validation score.
 
-        The score is that of Golub, Heath and Wahba (1979). A blend, unlike the best penalty alone,
-        changes smoothly with the data.
-        """
-        totals = _weighted_squares(responses, self.weights)[:, None]
-        errors = totals - np.square(projections, dtype=np.float64) @ self.explained
-        scores = np.log(np.maximum(errors / (totals + 1e-30), 1e-6)) + self.complexity
-        pooled = axis.smooth(scores.astype(np.float32), 1.75 * HOUR, growth=0.85)
-        pooled -= pooled.min(axis=1, keepdims=True)
-        shares: Singles = np.exp(np.maximum(pooled * (-len(self.weights) / 2), -30))
-        shares /= shares.sum(axis=1, keepdims=True)
-        return shares
-
-
-@compiled(f"float64[::1]({SINGLE_MATRIX}, {SINGLE_VECTOR})", fastmath={"reassoc"})
-def _weighted_squares(rows: Singles, weights: Singles) -> Floats:
-    sums = np.empty(len(rows))
-    for t in range(len(rows)):
-        total = 0.0
+@compiled(
+    f"{NEW_SINGLES}({SINGLE_MATRIX}, {SINGLE_VECTOR}, {SINGLE_MATRIX}, {MATRIX}, {VECTOR})",
+    fastmath=VECTORISED,
+)
+def _cross_validation(
+    responses: Singles,
+    weights: Singles,
+    projections: Singles,
+    explained: Floats,
+    complexity: Floats,
+) -> Singles:
+    """Return the (D, P) logarithms of the generalised score (Golub, Heath and Wahba 1979)."""
+    scores = np.empty((len(responses), len(complexity)), np.float32)
+    for t in range(len(responses)):
+        total = np.float32(0)
         for i in range(len(weights)):
-            total += weights[i] * rows[t, i] * rows[t, i]
-        sums[t] = total
-    return sums
+            total += weights[i] * responses[t, i] * responses[t, i]
+        for p in range(len(complexity)):
+            errors = np.float64(total)
+            for k in range(projections.shape[1]):
+                errors -= explained[p, k] * projections[t, k] * projections[t, k]
+            scores[t, p] = math.log(max(errors / (total + 1e-30), 1e-6)) + complexity[p]
+    return scores
+
+
+@compiled(f"{NEW_SINGLES}({SINGLE_MATRIX}, int64)")
+def _shares(scores: Singles, count: int) -> Singles:
+    """Return (D, P) shares ∝ exp(−n·score/2). Unlike the best penalty, they change smoothly."""
+    shares = np.zeros(scores.shape, np.float32)
+    for t in range(len(scores)):
+        best, total = scores[t, 0], 0.0
+        for p in range(scores.shape[1]):
+            best = min(best, scores[t, p])
+        for p in range(scores.shape[1]):
+            loss = (scores[t, p] - best) * count / 2
+            if loss < 20:
+                shares[t, p] = math.exp(-loss)
+                total += shares[t, p]
+        for p in range(scores.shape[1]):
+            shares[t, p] /= total
+    return shares

@@ -10,21 +10,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from curvecast._runtime.compiled import compiled
-from curvecast.arrays import SINGLE_MATRIX, SINGLE_VECTOR, Mask, Singles
-from curvecast.live.axis import HOUR, Axis
-from curvecast.live.features import standardised
-from curvecast.live.leave_one_out import regress
+from curvecast._runtime.compiled import VECTORISED, compiled
+from curvecast.arrays import NEW_SINGLES, SINGLE_MATRIX, SINGLE_VECTOR, Mask, Singles
+from curvecast.live.axis import HOUR, Axis, knots, smooth
+from curvecast.live.difficulty import difficulty_factors
+from curvecast.live.products import combine
 
 _FLOOR = 0.05
 """No time's usual size is under this share of the mean."""
 _REACH = 9 * HOUR
 """Over √n: how far along the period the usual size is averaged."""
-_PENALTY, _PENALTY_PER_PERIOD = 20, 0.12
-_FORGETTING = (0.5, 0.15, 0.04)
-_FORGETTING_AT_A_KNOT = 0.05
-_HARDEST = 3
-_LEAST_FACTOR, _LARGEST_FACTOR = 0.35, 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,96 +42,40 @@ def expected_sizes(
 
     Args:
         corrections: (D, n + 1), which say with `levels` how high each period was to be.
-        levels: (K, n + 1), the profiles at the knots.
+        levels: (K, n + 1), the profiles at all the knots.
         clues: (k, n + 1), standardised features that all times share.
         weights: (n,), which keep wild periods out of s.
     """
-    count, sizes = len(weights), np.abs(errors)
-    nearby = axis.smooth(sizes, _REACH / count**0.5, growth=0.85)
-    usual = nearby @ weights / np.float32(count)
-    floor = _FLOOR * float(usual.sum()) / len(usual) + 1e-12
-    knots = axis.knots()
-    relative = np.divide(knots.means, np.maximum(usual, floor), dtype=np.float32)
-    difficulty, overall = _difficulty(relative @ sizes)
-    heights = levels[knots.used] + knots.means @ corrections
-
-    recent = [_recent_means(overall, rate) for rate in _FORGETTING]
-    thirds = heights[np.arange(1, 6, 2) * len(heights) // 6]
-    shared = np.concatenate([clues, standardised(np.concatenate([*recent, thirds]))])
-    predicted = regress(shared, difficulty, _PENALTY + _PENALTY_PER_PERIOD * count)
-    left = difficulty - predicted[:, :-1]
-    _add_pooled_fit(predicted, heights, left)
-    _add_pooled_fit(predicted, _recent_means(left, _FORGETTING_AT_A_KNOT), left)
-
-    expected = knots.hats.T @ _factors(predicted)
-    _multiply_by_usual(expected, usual, nearby, weights, floor)
-    return Scale(expected, usual < floor)
-
-
-@compiled(f"UniTuple(float32[:, ::1], 2)({SINGLE_MATRIX})", fastmath={"reassoc", "nnan", "nsz"})
-def _difficulty(sizes: Singles) -> tuple[Singles, Singles]:
-    """Return d = √size over its mean, less 1: as (K, n) at each knot, and (1, n) over all."""
-    knots, count = sizes.shape
-    difficulty, overall = np.empty_like(sizes), np.zeros((1, count), np.float32)
-    for k in range(knots):
-        total = np.float32(0)
-        for i in range(count):
-            difficulty[k, i] = np.sqrt(sizes[k, i] + np.float32(0.01))
-            total += difficulty[k, i]
-        factor = np.float32(count) / total
-        for i in range(count):
-            difficulty[k, i] = min(difficulty[k, i] * factor - np.float32(1), np.float32(_HARDEST))
-            overall[0, i] += difficulty[k, i] / np.float32(knots)
-    return difficulty, overall
-
-
-@compiled(f"float32[:, ::1]({SINGLE_MATRIX}, float64)")
-def _recent_means(rows: Singles, rate: float) -> Singles:
-    """Return (k, n + 1) exponentially weighted means of the periods before each, from 0."""
-    count, width = rows.shape
-    means = np.zeros((count, width + 1), np.float32)
-    for i in range(width):
-        for k in range(count):
-            means[k, i + 1] = means[k, i] + np.float32(rate) * (rows[k, i] - means[k, i])
-    return means
-
-
-@compiled(f"void(float32[:, ::1], {SINGLE_MATRIX}, {SINGLE_MATRIX})", fastmath={"reassoc"})
-def _add_pooled_fit(predicted: Singles, feature: Singles, responses: Singles) -> None:
-    """Regress (K, n) responses on a (K, n + 1) feature, with one slope for all knots."""
-    knots, count = responses.shape
-    means, product, squares = np.zeros(knots), 0.0, 1e-6
-    for k in range(knots):
-        total = 0.0
-        for i in range(count):
-            total += feature[k, i]
-        means[k] = mean = total / count
-        for i in range(count):
-            product += (feature[k, i] - mean) * responses[k, i]
-            squares += (feature[k, i] - mean) ** 2
-    slope = product / squares * count / (count + 3 * _PENALTY)
-    for k in range(knots):
-        for i in range(count + 1):
-            predicted[k, i] += slope * (feature[k, i] - means[k])
-
-
-def _factors(difficulty: Singles) -> Singles:
-    roots = np.minimum(np.maximum(1 + difficulty, _LEAST_FACTOR**0.5), _LARGEST_FACTOR**0.5)
-    return np.asarray(roots * roots, np.float32)
+    sizes, (used, means, spread) = np.abs(errors), knots(axis.times)
+    nearby = smooth(sizes, axis.times, axis.leads, _REACH / len(weights) ** 0.5, 0.85)
+    usual, quiet = _usual_sizes(nearby, weights)
+    heights = levels[used] + combine(means, corrections)
+    relative = combine(np.divide(means, usual[:, -1], dtype=np.float32), sizes)
+    usual *= combine(spread, difficulty_factors(relative, heights, clues))
+    return Scale(usual, quiet)
 
 
 @compiled(
-    f"void(float32[:, ::1], {SINGLE_VECTOR}, {SINGLE_MATRIX}, {SINGLE_VECTOR}, float32)",
-    fastmath={"nnan", "nsz"},
+    f"Tuple(({NEW_SINGLES}, boolean[::1]))({SINGLE_MATRIX}, {SINGLE_VECTOR})", fastmath=VECTORISED
 )
-def _multiply_by_usual(
-    factors: Singles, usual: Singles, nearby: Singles, weights: Singles, floor: float
-) -> None:
-    """Multiply by s, the weighted mean of `nearby` over the other periods."""
-    count = len(weights)
-    own = weights / np.float32(count)
-    rest = np.float32(1) / np.maximum(np.float32(1) - own, np.float32(1e-3))
-    for t in range(len(usual)):
+def _usual_sizes(sizes: Singles, weights: Singles) -> tuple[Singles, Mask]:
+    """Return (D, n + 1) s, the weighted mean of `sizes` over the other periods; and `quiet`."""
+    responses, count = sizes.shape
+    shares, rest = np.empty(count, np.float32), np.empty(count, np.float32)
+    for i in range(count):
+        shares[i] = weights[i] / count
+        rest[i] = 1 / max(1 - shares[i], 1e-3)
+    means, overall = np.zeros(responses, np.float32), 0.0
+    for t in range(responses):
+        total = np.float32(0)
         for i in range(count):
-            factors[t, i] *= max((usual[t] - own[i] * nearby[t, i]) * rest[i], floor)
-        factors[t, count] *= max(usual[t], floor)
+            total += shares[i] * sizes[t, i]
+        means[t], overall = total, overall + total / responses
+    floor = np.float32(_FLOOR * overall + 1e-12)
+    usual, quiet = np.empty((responses, count + 1), np.float32), np.empty(responses, np.bool_)
+    for t in range(responses):
+        mean = means[t]
+        for i in range(count):
+            usual[t, i] = max((mean - shares[i] * sizes[t, i]) * rest[i], floor)
+        usual[t, count], quiet[t] = max(mean, floor), mean < floor
+    return usual, quiet

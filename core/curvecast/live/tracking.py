@@ -8,39 +8,43 @@ import math
 
 import numpy as np
 
-from curvecast._runtime.compiled import compiled
-from curvecast.arrays import SINGLE_MATRIX, Ints, Singles
+from curvecast._runtime.compiled import VECTORISED, compiled
+from curvecast.arrays import INTEGERS, SINGLE_MATRIX, Ints, Singles
 
 _LEVEL = 0.9
-_SAMPLED = 2000
-"""So many scores give the width to start from; the steps make up for its error."""
 _STEP = 0.03
 _STEP_BY_KIND = 0.06
 """Working days and days off also move apart, each after its own misses."""
 
 
-def track(scores: Singles, days_off: Ints) -> Singles:
-    """Return the (n + 1,) factors on the width that were in force, given (D, n) signed scores."""
-    sizes = np.abs(scores.T, order="C")
-    some = sizes[:: 1 + sizes.size // _SAMPLED]
-    rank = int(_LEVEL * some.size)
-    threshold = float(np.partition(some, rank, axis=None)[rank])
-    if threshold == 0:
-        return np.ones(len(days_off), np.float32)
-    return _replay(sizes, days_off, threshold)
+@compiled(f"float64({SINGLE_MATRIX})", fastmath=VECTORISED)
+def _start(sizes: Singles) -> float:
+    """Return the size that a share `_LEVEL` stay within, by bisection on its logarithm."""
+    flat, low, high = sizes.reshape(-1), -4.0, 4.0
+    for _ in range(8):
+        middle = (low + high) / 2
+        edge, within = np.float32(math.exp(middle)), np.float32(0)
+        for k in range(len(flat)):
+            within += np.float32(1) if flat[k] <= edge else np.float32(0)
+        low, high = (middle, high) if within < _LEVEL * len(flat) else (low, middle)
+    return math.exp((low + high) / 2)
 
 
-@compiled(f"float32[::1]({SINGLE_MATRIX}, Array(int64, 1, 'C', readonly=True), float64)")
-def _replay(sizes: Singles, days_off: Ints, threshold: float) -> Singles:
-    count, width = sizes.shape
-    factors = np.empty(count + 1, np.float32)
-    shared, own = 0.0, np.zeros(2)
+@compiled(f"float32[::1]({SINGLE_MATRIX}, {INTEGERS}, {INTEGERS})", fastmath=VECTORISED)
+def track(scores: Singles, pooled: Ints, days_off: Ints) -> Singles:
+    """Return the (n + 1,) factors on the width that were in force, from the `pooled` scores."""
+    count = scores.shape[1]
+    sizes, factors = np.empty((count, len(pooled)), np.float32), np.empty(count + 1, np.float32)
+    for t in range(len(pooled)):
+        for i in range(count):
+            sizes[i, t] = abs(scores[pooled[t], i])
+    start, shared, own = _start(sizes), 0.0, np.zeros(2)
     for i in range(count):
         factors[i] = math.exp(shared + own[days_off[i]])
-        edge, misses = np.float32(threshold * factors[i]), 0
-        for t in range(width):
+        edge, misses = np.float32(start * factors[i]), 0
+        for t in range(len(pooled)):
             misses += sizes[i, t] > edge
-        excess = misses / width - (1 - _LEVEL)
+        excess = misses / len(pooled) - (1 - _LEVEL)
         shared += _STEP * excess
         own[days_off[i]] += _STEP_BY_KIND * excess
     factors[count] = math.exp(shared + own[days_off[count]])

@@ -8,7 +8,8 @@ from curvecast import Calendar
 from curvecast.data.history import History
 from curvecast.evaluation.simulated import traffic
 from curvecast.live import correction, replay
-from curvecast.live.axis import Axis
+from curvecast.live.axis import Axis, smooth
+from curvecast.live.histogram import pooled_quantiles
 from curvecast.live.leave_one_out import regress
 from curvecast.live.timeline import Timeline
 from curvecast.live.transform import Stabiliser
@@ -82,15 +83,15 @@ def test_a_replay_predicts_each_period_from_those_before_it(monkeypatch):
     assert residuals == pytest.approx(idct(expected, norm="ortho"), abs=1e-9)
 
 
-@pytest.mark.parametrize("growth", [0.4, np.inf])
+@pytest.mark.parametrize("growth", [0.4, 0.0])
 def test_smoothing_is_the_mean_over_a_window_that_grows_with_the_lead(growth):
     random = np.random.default_rng(0)
     axis = Axis.after(np.sort(random.uniform(size=50)), np.array([0.1, 0.15, 0.7]))
     rows = random.normal(size=(50, 3)).astype(np.float32)
-    reaches = np.minimum(0.08, growth * axis.leads)
+    reaches = np.minimum(0.08, growth * axis.leads if growth else np.ones(50))
     within = np.abs(axis.times[:, None] - axis.times) <= reaches[:, None]
     expected = within @ rows / within.sum(axis=1, keepdims=True)
-    assert axis.smooth(rows, 0.08, growth) == pytest.approx(expected, abs=1e-6)
+    assert smooth(rows, axis.times, axis.leads, 0.08, growth) == pytest.approx(expected, abs=1e-6)
 
 
 @pytest.mark.parametrize("minimum", [None, 0.0, -50.0])
@@ -100,3 +101,10 @@ def test_stabilising_is_undone_also_below_the_minimum(minimum):
     values = np.vstack([curves, -curves])
     assert stabiliser.undo(stabiliser.apply(values)) == pytest.approx(values, abs=1e-8)
     assert (stabiliser.undo(np.zeros(12)) == stabiliser.reference).all()
+
+
+def test_pooled_quantiles_are_those_of_the_pooled_rows():
+    scores = np.random.default_rng(0).standard_t(3, (9, 2000)).astype(np.float32)
+    shares, pooled = np.array([0.5, 0.001, 0.05, 0.3, 0.995]), np.array([0, 4, 8])
+    expected = np.quantile(scores[pooled], shares, method="inverted_cdf")
+    assert pooled_quantiles(scores, pooled, shares) == pytest.approx(expected, rel=0.01, abs=0.003)

@@ -1,0 +1,104 @@
+"""Each period's difficulty d at K knots: the root of its errors' size over the mean, less 1.
+
+One ridge regression takes the features that all knots share: the clues, the difficulty of recent
+periods, and how high the period was to be. Each knot's own height and recent past then get one
+slope each.
+"""
+
+import numpy as np
+
+from curvecast._runtime.compiled import VECTORISED, compiled
+from curvecast.arrays import NEW_SINGLES, SINGLE_MATRIX, Singles
+from curvecast.live.features import standardised
+from curvecast.live.leave_one_out import regress
+from curvecast.live.products import put_rows
+
+_PENALTY, _PENALTY_PER_PERIOD, _PENALTY_OF_A_SLOPE = 20, 0.12, 60
+_FORGETTING = (0.5, 0.15, 0.04)
+_FORGETTING_AT_A_KNOT = 0.05
+_HARDEST = 3
+_LEAST_FACTOR, _LARGEST_FACTOR = 0.35, 6
+
+
+def difficulty_factors(sizes: Singles, heights: Singles, clues: Singles) -> Singles:
+    """Return (K, n + 1) factors (1 + d)², given the (K, n) `sizes` of errors over the usual."""
+    difficulty = _difficulty(sizes)
+    penalty = _PENALTY + _PENALTY_PER_PERIOD * sizes.shape[1]
+    predicted = regress(_shared_features(difficulty, heights, clues), difficulty, penalty)
+    left = difficulty - predicted[:, :-1]
+    _add_slope(predicted, heights, left)
+    _add_slope(predicted, _recent_means(left, _FORGETTING_AT_A_KNOT), left)
+    return _factors(predicted)
+
+
+@compiled(f"{NEW_SINGLES}({SINGLE_MATRIX})", fastmath=VECTORISED)
+def _difficulty(sizes: Singles) -> Singles:
+    knots, count = sizes.shape
+    difficulty = np.empty((knots, count), np.float32)
+    for k in range(knots):
+        total = np.float32(0)
+        for i in range(count):
+            difficulty[k, i] = np.sqrt(sizes[k, i] + np.float32(0.01))
+            total += difficulty[k, i]
+        factor = np.float32(count) / total
+        for i in range(count):
+            difficulty[k, i] = min(difficulty[k, i] * factor - np.float32(1), np.float32(_HARDEST))
+    return difficulty
+
+
+@compiled(f"{NEW_SINGLES}({SINGLE_MATRIX}, float32)")
+def _recent_means(rows: Singles, rate: float) -> Singles:
+    """Return (k, n + 1) exponentially weighted means of the periods before each, from 0."""
+    count, width = rows.shape
+    means = np.zeros((count, width + 1), np.float32)
+    for i in range(width):
+        for k in range(count):
+            means[k, i + 1] = means[k, i] + rate * (rows[k, i] - means[k, i])
+    return means
+
+
+@compiled(f"{NEW_SINGLES}({SINGLE_MATRIX}, {SINGLE_MATRIX}, {SINGLE_MATRIX})")
+def _shared_features(difficulty: Singles, heights: Singles, clues: Singles) -> Singles:
+    knots, count = difficulty.shape
+    overall, own = np.zeros((1, count), np.float32), np.empty((6, count + 1), np.float32)
+    for k in range(knots):
+        for i in range(count):
+            overall[0, i] += difficulty[k, i]
+    for third in range(3):
+        middle = (2 * third + 1) * knots // 6
+        put_rows(own, third, _recent_means(overall, _FORGETTING[third]))
+        put_rows(own, 3 + third, heights[middle : middle + 1])
+    features = np.empty((len(clues) + len(own), count + 1), np.float32)
+    put_rows(features, 0, clues)
+    put_rows(features, len(clues), standardised(own))
+    return features
+
+
+@compiled(f"void({NEW_SINGLES}, {SINGLE_MATRIX}, {SINGLE_MATRIX})", fastmath=VECTORISED)
+def _add_slope(predicted: Singles, feature: Singles, responses: Singles) -> None:
+    """Regress (K, n) responses on a (K, n + 1) feature, with one slope for all knots."""
+    knots, count = responses.shape
+    means, product, squares = np.zeros(knots), 0.0, 1e-6
+    for k in range(knots):
+        total = 0.0
+        for i in range(count):
+            total += feature[k, i]
+        means[k] = mean = total / count
+        for i in range(count):
+            product += (feature[k, i] - mean) * responses[k, i]
+            squares += (feature[k, i] - mean) ** 2
+    slope = product / squares * count / (count + _PENALTY_OF_A_SLOPE)
+    for k in range(knots):
+        mean = means[k]
+        for i in range(count + 1):
+            predicted[k, i] += slope * (feature[k, i] - mean)
+
+
+@compiled(f"{NEW_SINGLES}({SINGLE_MATRIX})", fastmath=VECTORISED)
+def _factors(difficulty: Singles) -> Singles:
+    factors = np.empty(difficulty.shape, np.float32)
+    least, largest = np.float32(_LEAST_FACTOR**0.5), np.float32(_LARGEST_FACTOR**0.5)
+    for k in range(len(difficulty)):
+        for i in range(difficulty.shape[1]):
+            factors[k, i] = min(max(np.float32(1) + difficulty[k, i], least), largest) ** 2
+    return factors
