@@ -1,6 +1,7 @@
 """The cache keys of what is fitted for a question."""
 
 from collections.abc import Callable
+from functools import cached_property
 
 from curvecast._runtime.cache import ArrayCache, cache_key, digest
 from curvecast._runtime.fits import Fit, cached_fit
@@ -15,9 +16,14 @@ class FitStore:
 
     def __init__(self, question: Question, cache: ArrayCache) -> None:
         self.cache = cache
-        window = question.observation.window
-        self._setting = digest(question.history.digest, window.digest, *question.covariates)
+        self._question = question
 
     def get(self, name: str, parts: object, kind: type[Fit], compute: Callable[[], Fit]) -> Fit:
         """Return the fit called `name`, where `parts` is all else that it depends on."""
         return cached_fit(self.cache, cache_key(name, self._setting, parts), kind, compute)
+
+    @cached_property
+    def _setting(self) -> str:
+        question = self._question
+        window = question.observation.window
+        return digest(question.history.digest, window.digest, *question.covariates)

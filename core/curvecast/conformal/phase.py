@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from curvecast.arrays import Floats
+from curvecast._runtime.compiled import compiled
+from curvecast.arrays import MATRIX, VECTOR, Floats
 from curvecast.conformal.intervals import Edges, Scales, euclidean_radius
 from curvecast.smoothers.residuals import Residuals
 
@@ -35,20 +36,42 @@ def fisher_rao_envelope(residuals: Residuals, _: Scales, levels: Sequence[float]
 
 def tighten(inner: Edges) -> Edges:
     """Pin the ends, and drop what no increasing warp can reach. The point becomes a warp."""
-    lower = np.maximum.accumulate(_pin(inner.lower), axis=1)
-    upper = _minimum_from_right(_pin(inner.upper))
-    point = _pin(inner.point)
-    point = (np.maximum.accumulate(point) + _minimum_from_right(point)) / 2
-    point = np.minimum(np.maximum(point, lower.max(axis=0)), upper.min(axis=0))
-    # Edges cross only where no warp fits the band; it then shrinks to the point.
-    return Edges(point, np.minimum(lower, point), np.maximum(upper, point))
+    contiguous = np.ascontiguousarray
+    return Edges(
+        *_tighten(contiguous(inner.point), contiguous(inner.lower), contiguous(inner.upper))
+    )
 
 
-def _pin(inner: Floats) -> Floats:
-    pinned = np.empty((*inner.shape[:-1], inner.shape[-1] + 2))
-    pinned[..., 0], pinned[..., 1:-1], pinned[..., -1] = 0, inner.clip(0, 1), 1
+@compiled(f"float64[::1]({VECTOR}, boolean)")
+def _monotone(inner: Floats, upwards: bool) -> Floats:
+    """Return the least increasing curve from 0 to 1 above `inner`, or else the greatest below."""
+    pinned = np.empty(len(inner) + 2)
+    pinned[0], pinned[-1] = 0, 1
+    for k in range(len(inner)):
+        if upwards:
+            pinned[k + 1] = max(pinned[k], min(inner[k], 1))
+        else:
+            pinned[-k - 2] = min(pinned[-k - 1], max(inner[-k - 1], 0))
     return pinned
 
 
-def _minimum_from_right(values: Floats) -> Floats:
-    return np.minimum.accumulate(values[..., ::-1], axis=-1)[..., ::-1]
+@compiled(f"Tuple((float64[::1], float64[:, ::1], float64[:, ::1]))({VECTOR}, {MATRIX}, {MATRIX})")
+def _tighten(point: Floats, lower: Floats, upper: Floats) -> tuple[Floats, Floats, Floats]:
+    levels, knots = len(lower), len(point) + 2
+    lowers, uppers = np.empty((levels, knots)), np.empty((levels, knots))
+    for level in range(levels):
+        rising, falling = _monotone(lower[level], True), _monotone(upper[level], False)
+        for k in range(knots):
+            lowers[level, k], uppers[level, k] = rising[k], falling[k]
+    warp, below = _monotone(point, True), _monotone(point, False)
+    for k in range(knots):
+        warp[k] = (warp[k] + below[k]) / 2
+        for level in range(levels):
+            warp[k] = max(warp[k], lowers[level, k])
+        for level in range(levels):
+            warp[k] = min(warp[k], uppers[level, k])
+        # Edges cross only where no warp fits the band; it then shrinks to the point.
+        for level in range(levels):
+            lowers[level, k] = min(lowers[level, k], warp[k])
+            uppers[level, k] = max(uppers[level, k], warp[k])
+    return warp, lowers, uppers

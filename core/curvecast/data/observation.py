@@ -69,16 +69,12 @@ class Window:
     @cached_property
     def horizons(self) -> Floats:
         """How far each unobserved point is from an observed time, as a share of the grid."""
-        return distances_to_nearest(self.grid[self.unobserved], self.times) / float(
-            np.ptp(self.grid)
-        )
+        return _gaps(self.grid[self.unobserved], self.times) / float(np.ptp(self.grid))
 
     @cached_property
     def ages(self) -> Floats:
         """How far each observed time is from an unobserved point, as a share of the grid."""
-        return distances_to_nearest(self.times, self.grid[self.unobserved]) / float(
-            np.ptp(self.grid)
-        )
+        return _gaps(self.times, self.grid[self.unobserved]) / float(np.ptp(self.grid))
 
     def cut(self, curves: Floats) -> Floats:
         """Return what (n, T) curves show through this window, as (n, m)."""
@@ -161,8 +157,7 @@ def _snap(grid: Floats, times: Floats) -> Floats:
     return snapped
 
 
-def distances_to_nearest(times: Floats, others: Floats) -> Floats:
-    """Return how far each of `times` is from the nearest of the increasing `others`."""
+def _gaps(times: Floats, others: Floats) -> Floats:
     fenced = np.concatenate([[-np.inf], others, [np.inf]])
     after = np.searchsorted(fenced, times)
     gaps: Floats = np.minimum(times - fenced[after - 1], fenced[after] - times)

@@ -6,7 +6,6 @@ import numpy as np
 
 from curvecast._runtime.compiled import VECTORISED, compiled
 from curvecast.arrays import NEW_SINGLES, SINGLE_MATRIX, VECTOR, Floats, Ints, Singles
-from curvecast.data.observation import distances_to_nearest
 
 HOUR = 1 / 24
 """Lengths of time are given as for a day. In a week or a year they are the same share of it."""
@@ -24,7 +23,17 @@ class Axis:
     @classmethod
     def after(cls, times: Floats, seen: Floats) -> "Axis":
         """Measure leads from the `seen` times, or with none from the start of the period."""
-        return cls(times, distances_to_nearest(times, seen) if len(seen) else times)
+        return cls(times, _leads(times, seen) if len(seen) else times)
+
+
+@compiled(f"float64[::1]({VECTOR}, {VECTOR})")
+def _leads(times: Floats, seen: Floats) -> Floats:
+    leads, after = np.empty(len(times)), 0
+    for t in range(len(times)):
+        while after < len(seen) - 1 and seen[after] < times[t]:
+            after += 1
+        leads[t] = min(abs(times[t] - seen[after]), abs(times[t] - seen[max(after - 1, 0)]))
+    return leads
 
 
 @compiled(f"{NEW_SINGLES}({SINGLE_MATRIX}, {VECTOR}, {VECTOR}, f8, f8)", fastmath=VECTORISED)

@@ -55,23 +55,14 @@ class Ridge:
     @classmethod
     def of(cls, regressors: Singles, weights: Singles) -> "Ridge":
         """Prepare the regression on (k, n + 1) features, of which the last column is new."""
-        count, design = len(weights), regressors.astype(np.float64)
+        design = regressors.astype(np.float64)
         known = design[:, :-1]
         spectrum, vectors = np.linalg.eigh((known * weights) @ known.T)
-        gains = 1 / (spectrum + count * _PENALTIES[:, None])
-        freedom = gains @ spectrum
-        tried = freedom <= max(count / _PERIODS_PER_PARAMETER, freedom[-1])
-        gains, basis = gains[tried], (vectors.T @ design).astype(np.float32)
-        weighted, singles = basis[:, :-1] * weights, gains.astype(np.float32)
-        return cls(
-            weights,
-            basis,
-            np.ascontiguousarray(weighted.T),
-            singles,
-            gains * (2 - gains * spectrum),
-            singles @ (weighted * basis[:, :-1]),
-            -2 * np.log1p(-freedom[tried] / count),
-        )
+        gains, explained, complexity = _under_each_penalty(spectrum, len(weights), _PENALTIES)
+        basis = (vectors.T @ design).astype(np.float32)
+        weighted = basis[:, :-1] * weights
+        leverages = gains @ (weighted * basis[:, :-1])
+        return cls(weights, basis, weighted.T, gains, explained, leverages, complexity)
 
     def predict(self, residuals: Singles, axis: Axis) -> Singles:
         """Return (D, n + 1) corrections of (D, n) residuals, each made without its own period.
@@ -88,6 +79,25 @@ class Ridge:
         fitted = (projections * (shares @ self.gains)) @ self.basis
         leave_own_out(fitted, shares @ self.leverages, smoothed)
         return fitted
+
+
+@compiled(f"Tuple(({NEW_SINGLES}, float64[:, ::1], float64[::1]))({VECTOR}, int64, {VECTOR})")
+def _under_each_penalty(
+    spectrum: Floats, count: int, penalties: Floats
+) -> tuple[Singles, Floats, Floats]:
+    """Return `gains`, `explained` and `complexity`, for those penalties that are worth trying."""
+    shape, first = (len(penalties), len(spectrum)), 0
+    gains, explained, complexity = np.empty(shape, np.float32), np.empty(shape), np.empty(shape[0])
+    for p in range(len(penalties)):
+        freedom = 0.0
+        for k in range(len(spectrum)):
+            gain = 1 / (spectrum[k] + count * penalties[p])
+            gains[p, k], explained[p, k] = gain, gain * (2 - gain * spectrum[k])
+            freedom += gain * spectrum[k]
+        complexity[p] = -2 * math.log1p(-freedom / count)
+        if freedom > count / _PERIODS_PER_PARAMETER:
+            first = min(p + 1, len(penalties) - 1)
+    return gains[first:], explained[first:], complexity[first:]
 
 
 @compiled(

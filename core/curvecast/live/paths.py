@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from curvecast.arrays import Floats, Ints, Singles
+from curvecast._runtime.compiled import VECTORISED, compiled
+from curvecast.arrays import SINGLE_MATRIX, Floats, Ints, Singles
 from curvecast.conformal.intervals import Edges
 from curvecast.conformal.ranks import conformal_rank
 from curvecast.live.axis import Axis
@@ -68,13 +69,13 @@ class Paths:
 
     def simultaneous(self, levels: Sequence[float], optimism: float) -> Edges:
         """Return bands that hold ⌈level·(n + 1)⌉ of the paths whole, and a `_margin` more."""
-        farthest, margin = np.sort(np.abs(self.scores).max(axis=0)), _margin(optimism, len(self))
+        farthest, margin = np.sort(_farthest(self.scores)), _margin(optimism, len(self))
         reaches = [farthest.item(conformal_rank(level, len(self)) - 1) * margin for level in levels]
         return self._edges([-reach for reach in reaches], reaches)
 
     def take(self, periods: Ints) -> Floats:
         """Return the (k, D) paths of some of the periods."""
-        return self._values(self.scores.T[periods].astype(np.float64))
+        return self._values(np.ascontiguousarray(self.scores.T[periods], np.float64))
 
     def _pooled_quantiles(self, probabilities: Sequence[float]) -> list[float]:
         """Return the scores at the conformal rank p·(n + 1) among the periods.
@@ -103,3 +104,13 @@ def _margin(optimism: float, count: int) -> float:
     The form and its constants were measured on real series of 9 to 300 days.
     """
     return 1 + optimism / (count + 10)
+
+
+@compiled(f"float32[::1]({SINGLE_MATRIX})", fastmath=VECTORISED)
+def _farthest(scores: Singles) -> Singles:
+    """Return each path's largest score in size."""
+    farthest = np.zeros(scores.shape[1], np.float32)
+    for t in range(len(scores)):
+        for i in range(len(farthest)):
+            farthest[i] = max(farthest[i], abs(scores[t, i]))
+    return farthest

@@ -28,7 +28,7 @@ class Seen:
         window, stabiliser = observation.window, profile.stabiliser
         slots, values, borrowed = window.slots, observation.values, window.slots[:0]
         if window.interpolates:
-            expected, on_grid = stabiliser.undo(profile.new), observation.on_grid()
+            expected, on_grid = stabiliser.undo(profile.new[None])[0], observation.on_grid()
             before = np.searchsorted(window.grid, window.times, side="right") - 1
             moved = values + expected[before] - np.interp(window.times, window.grid, expected)
             # Of several in one slot, the last is the nearest to what is to come.

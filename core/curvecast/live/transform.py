@@ -1,10 +1,12 @@
 """Responses on a scale where errors are of similar size at all levels, and about 1."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from curvecast.arrays import Floats, Ints
+from curvecast._runtime.compiled import compiled
+from curvecast.arrays import MATRIX, VECTOR, Floats, Ints
 
 _HEADROOM = 0.03
 """Of the usual level; keeps the root's slope finite at the minimum."""
@@ -52,13 +54,10 @@ class Stabiliser:
         return np.minimum(np.maximum(deviations, -limit), limit) / self.unit
 
     def undo(self, stabilised: Floats) -> Floats:
-        """Return the values of (…, D) z. Zero gives the reference to the last bit."""
+        """Return the values of (k, D) z. Zero gives the reference to the last bit."""
         if self.origin is None:
             return self.reference + self.unit * stabilised
-        usual = _root(self.reference, self.origin)
-        roots = usual + self.unit * stabilised
-        values: Floats = self.reference + (roots * np.abs(roots) - usual * np.abs(usual))
-        return values
+        return _undo_root(stabilised, self.reference, self.origin, self.unit)
 
 
 def _root(values: Floats, origin: float | None) -> Floats:
@@ -66,3 +65,14 @@ def _root(values: Floats, origin: float | None) -> Floats:
         return values
     heights = values - origin
     return np.copysign(np.sqrt(np.abs(heights)), heights)
+
+
+@compiled(f"float64[:, ::1]({MATRIX}, {VECTOR}, float64, float64)")
+def _undo_root(stabilised: Floats, reference: Floats, origin: float, unit: float) -> Floats:
+    values = np.empty(stabilised.shape)
+    for t in range(len(reference)):
+        usual = math.copysign(math.sqrt(abs(reference[t] - origin)), reference[t] - origin)
+        for k in range(len(stabilised)):
+            root = usual + unit * stabilised[k, t]
+            values[k, t] = reference[t] + (root * abs(root) - usual * abs(usual))
+    return values

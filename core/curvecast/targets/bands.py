@@ -100,7 +100,7 @@ class Bands:
     def _on_grid(self, unobserved: Floats) -> Floats:
         """Fill (k, T) rows with the observation, and elsewhere with these values."""
         observation = self.engine.work.question.observation
-        rows = np.tile(observation.on_grid(), (len(unobserved), 1))
+        rows = observation.on_grid()[None].repeat(len(unobserved), axis=0)
         rows[:, observation.window.unobserved] = clip(unobserved, self.bounds)
         return rows
 

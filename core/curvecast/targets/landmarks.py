@@ -35,17 +35,20 @@ def read_landmarks(
     found: Extrema, grid: Floats, amplitude: AmplitudeBand, phase: PhaseBand
 ) -> tuple[Landmark, ...]:
     """Return each landmark at each level, in the order of time."""
+    peaks = found.peaks.tolist()
+    indices = sorted(peaks + found.troughs.tolist())
+    times = grid[indices]
+    # Between two knots a warp is known only to lie between its values at them.
+    befores, afters = phase.grid.searchsorted(times, "right") - 1, phase.grid.searchsorted(times)
+    points = np.interp(times, phase.grid, phase.point)
     landmarks = []
-    for index in sorted([*found.peaks.tolist(), *found.troughs.tolist()]):
-        time = float(grid[index])
-        # Between two knots a warp is known only to lie between its values at them.
-        before = int(phase.grid.searchsorted(time, side="right")) - 1
-        after = before + int(phase.grid[before] < time)
-        point = float(np.interp(time, phase.grid, phase.point))
+    for index, time, point, before, after in zip(
+        indices, times.tolist(), points.tolist(), befores.tolist(), afters.tolist(), strict=True
+    ):
         for timing, height in zip(phase.intervals, amplitude.intervals, strict=True):
             landmarks.append(
                 Landmark(
-                    kind="peak" if index in found.peaks else "trough",
+                    kind="peak" if index in peaks else "trough",
                     template_time=time,
                     level=timing.level,
                     time=Estimate(point, timing.lower.item(before), timing.upper.item(after)),

@@ -100,7 +100,7 @@ def test_stabilising_is_undone_also_below_the_minimum(minimum):
     stabiliser = Stabiliser.fit(curves, minimum)
     values = np.vstack([curves, -curves])
     assert stabiliser.undo(stabiliser.apply(values)) == pytest.approx(values, abs=1e-8)
-    assert (stabiliser.undo(np.zeros(12)) == stabiliser.reference).all()
+    assert (stabiliser.undo(np.zeros((1, 12))) == stabiliser.reference).all()
 
 
 def test_pooled_quantiles_are_those_of_the_pooled_rows():
