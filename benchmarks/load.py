@@ -167,28 +167,31 @@ def main() -> None:
         deployment.cost(repeated([step for _, step in CYCLE], WARM_UP_CYCLES))
         is_sound = run_load(deployment, seconds)
 
-        # No replica can hold its share of a fleet, so these forecasts find nothing in memory.
         reading = deployment.cost(repeated([Sensor.report], 10)) / 10
+        # No replica can hold a fleet, so these forecasts go to one that has not served the series.
         forecast = deployment.cost(repeated([swap_replicas, Sensor.forecast], 1))
         poll = deployment.cost(repeated([Sensor.poll], 100)) / 100
         before = deployment.redis_megabytes()
         refit = deployment.cost(repeated([Sensor.finish_day, Sensor.forecast], 1))
-        added = {key: mb for key, mb in deployment.redis_megabytes().items() if key not in before}
-        lasting = sum(mb for key, mb in added.items() if b":fit:" not in key) / CLIENTS
-        passing = sum(added.values()) / CLIENTS - lasting
+        added = sum(mb for key, mb in deployment.redis_megabytes().items() if key not in before)
 
     print(f"\nAn estimate for {FLEET:,} sensors that are polled every minute:\n")
     print("| Work | CPU each (ms) | A second | Cores |\n|---|---|---|---|")
     fleet = [
         ("store a reading", reading, FLEET / (60 * MINUTES)),
-        ("forecast at a new cut-off, history not in memory", forecast, FLEET / (60 * MINUTES)),
+        (
+            "forecast from a replica that has not served the series",
+            forecast,
+            FLEET / (60 * MINUTES),
+        ),
         ("poll, nothing new", poll, FLEET / 60 * (1 - 1 / MINUTES)),
         ("refit after a finished day", refit, FLEET / 86_400),
     ]
     for kind, cost, rate in fleet:
         print(f"| {kind} | {1000 * cost:.1f} | {rate:.2f} | {cost * rate:.2f} |")
     print(f"| all | | | {sum(cost * rate for _, cost, rate in fleet):.1f} |")
-    print(f"\nRedis: {lasting:.2f} MB for a history, and briefly {passing:.2f} MB for a cut-off.")
+    held, daily = sum(before.values()) / CLIENTS, added / CLIENTS
+    print(f"\nRedis: {held:.2f} MB for a series, and {daily:.2f} MB more for each day's fit.")
     sys.exit(not is_sound)
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from benchmarks.accuracy.trials import FIRST_HISTORY, Series
-from curvecast import Calendar, Forecaster, Method
+from curvecast import Calendar, Forecaster
 
 KNOWN = {
     "2014-11-02": "marathon",
@@ -21,12 +21,9 @@ def p_values(series: Series) -> dict[str, list[float]]:
     for day in range(FIRST_HISTORY, len(series.dates)):
         calendar = Calendar(period="day", starts=series.dates[:day], holidays=series.holidays)
         model = Forecaster().fit(series.curves[:day], series.grid, calendar=calendar)
-        # The p-value does not depend on the method, so the cheapest will do.
         found[str(series.dates[day])] = [
             model.predict(
-                series.curves[day, series.grid < hour],
-                bands=["forecast"],
-                method=Method(bandwidth=1e9),
+                series.curves[day, series.grid < hour], bands=["forecast"], start=series.dates[day]
             ).typicality.p_value
             for hour in HOURS
         ]

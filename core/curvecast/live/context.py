@@ -91,7 +91,7 @@ def _preceding(residuals: Singles, steps: Floats, follows: Mask, times: Floats) 
 
     `steps` is how far it ended above the next one's profile, which a smooth series carries over.
     """
-    means = np.vstack([block_means(times, 6 * HOUR), running_means(times, _EVENING_MEMORIES)])
+    means = np.vstack([block_means(times, 3 * HOUR), running_means(times, _EVENING_MEMORIES)])
     summaries = np.vstack([means @ residuals, steps - np.median(steps)])
     limits = _FARTHEST * np.quantile(np.abs(summaries), 0.9, axis=1, keepdims=True)
     features = np.ones((len(summaries) + 1, len(follows) + 1), np.float32)
