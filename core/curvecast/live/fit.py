@@ -15,7 +15,7 @@ from curvecast.conformal.ranks import calibration_needed
 from curvecast.data.curves import to_unit_interval
 from curvecast.live.context import Context
 from curvecast.live.profile import Profile
-from curvecast.live.replay import Replay
+from curvecast.live.replay import WARM_UP, Replay
 from curvecast.live.timeline import Timeline
 from curvecast.live.transform import Stabiliser
 from curvecast.live.tuning import tune
@@ -23,6 +23,7 @@ from curvecast.live.tuning import tune
 _MOST_FITTED = 730
 _MOST_REPLAYED = 365
 """Unless the level needs more."""
+_FEW = 42
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,8 +63,10 @@ class PeriodFit:
 
     @cached_property
     def replayed(self) -> int:
-        """How many of the latest periods calibrate the bands."""
-        return min(len(self.question.history), max(_MOST_REPLAYED, calibration_needed(self.level)))
+        """How many of the latest periods calibrate the bands; the warm-up only if it is needed."""
+        count = len(self.question.history)
+        usual = min(max(count - WARM_UP, _FEW), _MOST_REPLAYED)
+        return min(count, max(usual, calibration_needed(self.level)))
 
     @cached_property
     def rows(self) -> Ints:

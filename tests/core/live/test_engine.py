@@ -34,7 +34,7 @@ def width(band):
     return np.mean(band.intervals[0].upper - band.intervals[0].lower)
 
 
-@pytest.mark.parametrize("count", [11, 60])
+@pytest.mark.parametrize("count", [11, 42])
 @pytest.mark.parametrize("period", STARTS)
 def test_every_pattern_gets_three_sound_empirical_bands(period, count):
     model = series(CURVES[:count], period)
@@ -137,7 +137,7 @@ def test_a_group_is_learned_from_alone():
         series(c, groups=groups).predict(CURVES[120, :9], group="open") for c in scaled
     )
     assert_same_bands(first, second)
-    assert first.forecast.calibration_size == 80
+    assert first.forecast.calibration_size == 80 - 28
 
 
 @pytest.mark.parametrize(
@@ -170,4 +170,4 @@ def test_one_wild_reading_in_the_history_leaves_the_band_of_use(wild, days_ago):
 def test_a_working_day_that_looks_like_a_sunday_is_atypical():
     model = series(CURVES[:140])
     assert model.predict(CURVES[140, :10]).warnings == ()
-    assert model.predict(CURVES[139, :10]).typicality.p_value == 1 / 141
+    assert model.predict(CURVES[139, :10]).typicality.p_value == 1 / (140 - 28 + 1)
