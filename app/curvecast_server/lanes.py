@@ -1,14 +1,13 @@
 """Threads for blocking work, shared out so that one busy collection cannot take them all."""
 
 import asyncio
-import contextvars
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Literal, TypeAlias, TypeVar
 
 from curvecast_server import metrics
 from curvecast_server.errors import Overloaded
+from curvecast_server.threads import Threads
 
 _Result = TypeVar("_Result")
 
@@ -40,7 +39,7 @@ class Lane:
     def __init__(self, name: str, threads: int, threads_each: int, queue_size: int) -> None:
         self.depth = 0
         self._gauge = metrics.queue_depth(name)
-        self._executor = ThreadPoolExecutor(threads, thread_name_prefix=name)
+        self._threads = Threads(name, threads)
         self._threads_each = threads_each
         self._limit = threads + queue_size
         self._limit_each = threads_each + queue_size // 2
@@ -61,9 +60,7 @@ class Lane:
         share.depth += 1
         try:
             async with share.turn:
-                context = contextvars.copy_context()
-                loop = asyncio.get_running_loop()
-                return await loop.run_in_executor(self._executor, context.run, work)
+                return await self._threads.call(work)
         finally:
             self.depth -= 1
             self._gauge.dec()
@@ -73,7 +70,7 @@ class Lane:
 
     def close(self) -> None:
         """Wait for running work, and drop what has not begun."""
-        self._executor.shutdown(cancel_futures=True)
+        self._threads.close()
 
 
 def open_lanes(queue_size: int) -> dict[LaneName, Lane]:

@@ -64,6 +64,8 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         lifespan=lifespan,
         docs_url=None,
         redoc_url=None,
+        # We keep our own logs and metrics. FastAPI would look for providers at each request.
+        telemetry={"tracing": False, "metrics": False, "logs": False},
     )
     for feature in (health, metrics, collections, imports, predictions, backtests, jobs, dashboard):
         app.include_router(feature.router)

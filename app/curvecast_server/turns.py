@@ -2,10 +2,9 @@
 
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
 
-from curvecast._runtime.cache import digest
 from curvecast_server.cache.recent import Recent
 
 _FEW_VALUES = 5000
@@ -27,14 +26,14 @@ class FitTurns:
         self._large_turn = threading.Lock()
         self._queue = threading.Lock()
         self._changed = threading.Condition()
-        self._turn_ends: dict[str, float] = {}
+        self._turn_ends: dict[int, float] = {}
 
     @contextmanager
-    def take(self, curves: int, points: int, *question: object) -> Iterator[None]:
+    def take(self, curves: int, points: int, *question: Hashable) -> Iterator[None]:
         """Wait if need be. `question` is all that decides which fit a prediction needs."""
         is_large = curves > _MANY_CURVES or curves * points > _MANY_VALUES
         is_tiny = not is_large and curves * points <= _FEW_VALUES
-        if is_tiny or self._fitted.get(key := digest(*question)):
+        if is_tiny or self._fitted.get(key := hash(question)):
             yield
             return
         with self._large_turn if is_large else self._short_turn(key):
@@ -42,7 +41,7 @@ class FitTurns:
             self._fitted.put(key, True, 0)
 
     @contextmanager
-    def _short_turn(self, key: str) -> Iterator[None]:
+    def _short_turn(self, key: int) -> Iterator[None]:
         # Only the first in the queue watches the turns, so that they are given out in order.
         with self._queue, self._changed:
             while key not in self._turn_ends and (seconds := self._seconds_to_wait()) > 0:

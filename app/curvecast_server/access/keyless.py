@@ -55,6 +55,7 @@ def _host_name(header: str) -> str:
     return name.lower().removesuffix(".")
 
 
+@lru_cache(maxsize=64)
 def _is_loopback(host: str) -> bool:
     address = _address(host)
     if address is None:

@@ -1,7 +1,6 @@
 """Making, describing, changing and deleting collections, and taking their readings."""
 
 from collections import Counter
-from dataclasses import asdict
 from typing import Any
 
 from curvecast.series import Readings, Stamps
@@ -85,7 +84,7 @@ def add_readings(runtime: Runtime, name: str, new: NewReadings) -> ReadingsRepor
         batch = Readings.of(stamps, new.values, editor.settings.timezone)  # type: ignore[arg-type]
         changes = editor.put_readings(batch)
     skipped = len(stamps) - len(batch)
-    return ReadingsReport(version=editor.version, skipped=skipped, **asdict(changes))
+    return ReadingsReport(version=editor.version, skipped=skipped, **vars(changes))
 
 
 def _summary(name: str, version: int, settings: CollectionSettings) -> dict[str, Any]:

@@ -125,7 +125,9 @@ def _reload_latest(snapshot: Snapshot, outdated: SeriesContents) -> SeriesConten
     clock = np.array([outdated.span.clock[0], latest.stamps.clock[last]])
     offsets = np.array([outdated.span.offsets[0], latest.stamps.offsets[last]])
     span = Stamps(clock, offsets)
-    return replace(outdated, revision=collection.revision, span=span, latest=latest)
+    return SeriesContents(
+        collection.name, collection.revision, outdated.settings, outdated.spec, span, past, latest
+    )
 
 
 def _load_series(

@@ -22,6 +22,7 @@ def configure_logging(level: str) -> None:
     handler.setFormatter(_PlainLines() if sys.stderr.isatty() else _JsonLines())
     logging.basicConfig(level=level.upper(), handlers=[handler], force=True)
     logging.captureWarnings(True)
+    logging.logThreads = logging.logMultiprocessing = False  # No line names either.
     for name in _CHATTY:
         logging.getLogger(name).setLevel(max(logging.WARNING, logging.root.level))
 

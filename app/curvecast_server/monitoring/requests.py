@@ -2,8 +2,8 @@
 
 import asyncio
 import logging
+import os
 import re
-import secrets
 import time
 from http import HTTPMethod
 
@@ -63,7 +63,7 @@ def _identity(scope: Scope) -> str:
     for name, value in scope["headers"]:
         if name == _HEADER and _USABLE_ID.fullmatch(value):
             return str(value.decode())
-    return secrets.token_hex(8)
+    return os.urandom(8).hex()
 
 
 def _record(scope: Scope, status: int, seconds: float) -> None:

@@ -1,6 +1,6 @@
 """Predictions, forecasts, templates and registrations, from a collection's contents."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from functools import lru_cache
@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from curvecast import Method, Prediction, TooFewCurves
+from curvecast._runtime.cache import digest
 from curvecast.conformal.rules import follows_paper
 from curvecast.series import SeriesSpec
 from curvecast_server.contents.loaded import Contents, SeriesContents
@@ -149,21 +150,28 @@ def _turn(
     )
 
 
-def _what_decides_the_fit(is_series: bool, seen: Seen, options: Mapping[str, Any]) -> list[object]:
+def _what_decides_the_fit(
+    is_series: bool, seen: Seen, options: Mapping[str, Any]
+) -> list[Hashable]:
     """The same for a forecast and a prediction, and at any usual level, since all share one fit."""
     method, bands, adaptive = (
         options.get("method") or _DEFAULT_METHOD,
         options["bands"],
         options["adaptive"],
     )
-    covariates = sorted((options.get("covariates") or {}).items())
+    covariates = tuple(sorted((options.get("covariates") or {}).items()))
     is_live = is_series and not follows_paper(method) if adaptive is None else adaptive
-    parts: list[object] = [bands, options["group"], method, is_live]
+    parts: list[Hashable] = [
+        None if bands is None else tuple(bands),
+        options["group"],
+        method,
+        is_live,
+    ]
     # The live engine fits the new period's covariates too; the exact one only needs their names.
-    parts.append(covariates if is_live else [name for name, _ in covariates])
+    parts.append(covariates if is_live else tuple(name for name, _ in covariates))
     scores_warps = method.phase_score == "fisher_rao" and (bands is None or "phase" in bands)
     if not is_live or method.smoother == "neighborhood" or scores_warps:
-        parts += [np.flatnonzero(~np.isnan(seen.values)), seen.times, options["coverage"]]
+        parts += [digest(np.flatnonzero(~np.isnan(seen.values)), seen.times), options["coverage"]]
     return parts
 
 

@@ -24,7 +24,9 @@ _Written: TypeAlias = dict[str, NDArray[Any]]
 
 def cached_fit(store: ArrayCache, key: str, kind: type[Fit], compute: Callable[[], Fit]) -> Fit:
     """Return the fit under `key`, calling `compute` if there is none."""
-    return from_arrays(kind, store.get_or_compute(key, lambda: to_arrays(compute())))
+    arrays = store.get_or_compute(key, lambda: _Flattened(kind, compute()))
+    fit: Fit = arrays.fit if isinstance(arrays, _Flattened) else from_arrays(kind, arrays)
+    return fit
 
 
 def to_arrays(fit: object) -> Arrays:
@@ -50,6 +52,18 @@ def from_arrays(kind: type[Fit], arrays: Arrays) -> Fit:
     return fit
 
 
+class _Flattened(_Written):
+    """A fit's arrays, beside the fit that they read back as: a hit in memory need not read them."""
+
+    def __init__(self, kind: type[Any], fit: object) -> None:
+        super().__init__(to_arrays(fit))
+        self.fit = from_arrays(kind, self)
+
+    def __reduce__(self) -> tuple[type[_Written], tuple[_Written]]:
+        # Only arrays leave the process.
+        return dict, (dict(self),)
+
+
 @dataclass(frozen=True)
 class _Codec:
     write: Callable[[Any, _Written], None]
@@ -58,7 +72,7 @@ class _Codec:
 
 @cache
 def _codec(annotation: Any, path: str) -> _Codec:
-    """Work out once how the value at `path` is kept, since each cache hit reads it."""
+    """Work out once how the value at `path` is kept."""
     kind = _class_of(annotation)
     if kind is np.ndarray:
         return _leaf(path, np.asarray, np.asarray)

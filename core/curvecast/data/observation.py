@@ -90,10 +90,14 @@ class Observation:
 
     def on_grid(self) -> Floats:
         """Return (T,) values, NaN where the grid point was not observed."""
-        slots = self.window.slots
-        observed = np.full(len(self.window.grid), np.nan)
-        observed[slots[slots >= 0]] = self.values[slots >= 0]
-        return observed
+        return self._on_grid.copy()
+
+    @cached_property
+    def _on_grid(self) -> Floats:
+        # The slot -1, of the times off the grid, is a spare one at the end.
+        observed = np.full(len(self.window.grid) + 1, np.nan)
+        observed[self.window.slots] = self.values
+        return observed[:-1]
 
 
 def observe(grid: Floats, values: ArrayLike, times: ArrayLike | None = None) -> Observation:
@@ -123,7 +127,7 @@ def observe(grid: Floats, values: ArrayLike, times: ArrayLike | None = None) -> 
     return Observation(_window(grid.tobytes(), unique.tobytes()), means)
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=128)
 def _window(grid_bytes: bytes, time_bytes: bytes) -> Window:
     """Observations through one window share it, and so all that it has worked out."""
     grid, times = np.frombuffer(grid_bytes), np.frombuffer(time_bytes)

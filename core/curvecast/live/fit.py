@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from curvecast._runtime.cache import ArrayCache, cache_key, digest
+from curvecast._runtime.cache import ArrayCache, cache_key
 from curvecast._runtime.fits import cached_fit
 from curvecast.arrays import Floats, Ints
 from curvecast.conformal.holidays import holiday_code
@@ -89,7 +89,7 @@ class PeriodFit:
             context = Context.fit(self._timeline, replay, profile, stabilised[:, -1], self.times)
             return ValuesFit(profile, context, self._holidays)
 
-        return cached_fit(self.cache, cache_key("profile", self._digest), ValuesFit, fit)
+        return cached_fit(self.cache, self._key, ValuesFit, fit)
 
     def profile(self, responses: Responses) -> Profile:
         """Return the profile of other responses.
@@ -104,14 +104,14 @@ class PeriodFit:
             stabilised = stabiliser.apply(values)
             return Profile.fit(self._replay, stabiliser, stabilised, responses.times, self.replayed)
 
-        key = cache_key("profile", self._digest, responses.key)
-        return cached_fit(self.cache, key, Profile, fit)
+        return cached_fit(self.cache, f"{self._key}:{responses.key}", Profile, fit)
 
     @cached_property
-    def _digest(self) -> str:
+    def _key(self) -> str:
         question, history = self.question, self.question.history
-        when = history.arrival if question.start is None else question.start.view(np.int64)
-        return digest(history.digest, when, question.covariates, self.minimum, self.replayed)
+        when = history.arrival if question.start is None else question.start.tobytes()
+        parts = history.digest, when, question.covariates, self.minimum, self.replayed
+        return cache_key("profile", *parts)
 
     @cached_property
     def _holidays(self) -> str | None:

@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
 _Band = TypeVar("_Band", bound="Band")
 
+_PLAIN_TYPES = frozenset({float, int, str, dict, np.ndarray})
+
 
 @dataclass(frozen=True)
 class Estimate:
@@ -128,10 +130,14 @@ class Registration:
 
 def _plain(value: Any) -> Any:
     if isinstance(value, tuple):
-        return [_plain(entry) for entry in value]
-    if hasattr(value, "__dataclass_fields__"):
-        return {name: _plain(entry) for name, entry in vars(value).items() if entry is not None}
-    return value
+        return list(map(_plain, value))
+    if not hasattr(value, "__dataclass_fields__"):
+        return value
+    return {
+        name: entry if type(entry) in _PLAIN_TYPES else _plain(entry)
+        for name, entry in vars(value).items()
+        if entry is not None
+    }
 
 
 def _array(values: Any) -> Floats:

@@ -60,8 +60,8 @@ class Periods:
     @property
     def finished(self) -> Mask:
         """Whether each period is over: its last slot has a value, or a later period follows."""
-        finished = np.ones(len(self), bool)
-        finished[-1:] = ~np.isnan(self.values[-1:, -1])
+        finished: Mask = ~np.isnan(self.values[:, -1])
+        finished[:-1] = True
         return finished
 
 
@@ -74,21 +74,22 @@ def cut_periods(readings: Readings, spec: SeriesSpec) -> Periods:
     places = spec.locate(readings.stamps)
     days, slots, on_grid = places.starts.view(np.int64), places.slots, places.on_grid
     del places
-    first_day = days.min() if len(days) else 0
-    present = np.bincount(days - first_day) > 0
-    count, points = int(present.sum()), len(spec.grid)
+    first_day = days[days.argmin()] if len(days) else 0
+    days = days - first_day
+    present = np.bincount(days).nonzero()[0]
+    count, points = len(present), len(spec.grid)
     if count * points > MAX_SLOTS:
         raise InvalidInput(
             f"{count:,} periods of {points:,} points are more than the limit of {MAX_SLOTS:,} "
             "values in one series; choose a longer step"
         )
-    slots += ((np.cumsum(present) - 1) * points)[days - first_day]
+    slots += present.searchsorted(days) * points
     del days
     slots = slots[on_grid]
     counts = np.bincount(slots, minlength=count * points)
     counts = counts.astype(np.min_scalar_type(counts.max(initial=0)))
     means = _means(slots, readings.values[on_grid], counts)
-    starts = (np.flatnonzero(present) + first_day).astype("datetime64[D]")
+    starts = (present + first_day).astype("datetime64[D]")
     return Periods(starts, means.reshape(count, points), counts.reshape(count, points))
 
 

@@ -95,7 +95,7 @@ class SeriesSpec:
             if self.step <= DAY:
                 on_grid = ~shifted | (elapsed >= _LEAP_DAY + _DAY)
             elapsed = elapsed - shifted * _DAY
-        slots = np.searchsorted(self._slot_starts, elapsed, side="right") - 1
+        slots = self._slot_starts.searchsorted(elapsed, side="right") - 1
         return Places(starts, slots, elapsed / self._unit, on_grid)
 
     def place(self, local: int) -> tuple[np.datetime64, int]:
@@ -120,7 +120,7 @@ class SeriesSpec:
             elapsed += (_is_leap(first) & (elapsed >= _LEAP_DAY)) * _DAY
         clock = first.view(np.int64) * _DAY + elapsed
         if self.timezone is None:
-            return Stamps(clock, np.zeros_like(clock))
+            return Stamps(clock, np.zeros(clock.shape, np.int64))
         rules = ZoneRules.covering(self.timezone, clock)
         before, after = rules.at_clock(clock), rules.at_clock(clock, later=True)
         instants = clock - before * MICROS

@@ -8,6 +8,7 @@ written while the series has no timezone.
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from typing import Literal
 
 import numpy as np
 
@@ -93,8 +94,8 @@ class Stamps:
 
     def to_text(self) -> list[str]:
         """Write the stamps in ISO 8601, each with the offset it came with, if any."""
-        unit = "us" if (self.clock % MICROS).any() else "s"
-        texts = self.clock.view("datetime64[us]").astype(f"datetime64[{unit}]").astype(str).tolist()
+        unit: Literal["us", "s"] = "us" if np.count_nonzero(self.clock % MICROS) else "s"
+        texts = np.datetime_as_string(self.clock.view("datetime64[us]"), unit).tolist()
         offsets = self.offsets.tolist()
         suffixes = {o: format_offset(o) if o < NO_OFFSET else "" for o in set(offsets)}
         return [text + suffixes[offset] for text, offset in zip(texts, offsets, strict=True)]

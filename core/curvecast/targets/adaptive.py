@@ -43,7 +43,7 @@ class Adaptive:
 
     def amplitude(self, alignment: Alignment, coverage: Coverage) -> Outcome:
         responses = Responses(
-            f"amplitude {alignment.key}",
+            f"amplitude:{alignment.key}",
             lambda: alignment.registered().amplitude,
             self.live.fit.times,
             alignment.bounds.min,
@@ -56,13 +56,13 @@ class Adaptive:
             # The paper's score has no paths, and does not follow drift.
             return replace(self._exact.phase(alignment, knots), guarantee="empirical")
         responses = Responses(
-            f"phase {alignment.key} {method.phase_knots}",
+            f"phase:{alignment.key}:{method.phase_knots}",
             lambda: alignment.unit_warps(knots)[:, 1:-1],
             to_unit_interval(knots[1:-1], knots),
             None,
         )
         inner = self._band(self.live.predict(responses), "simultaneous", _OPTIMISM_OF_WARPS)
-        return replace(inner, edges=tighten(inner.edges))
+        return Outcome(tighten(inner.edges), inner.guarantee, inner.calibration_size, inner.choices)
 
     def certain(self, values: Floats, calibration_size: int) -> Outcome:
         return replace(self._exact.certain(values, self.live.fit.replayed), guarantee="empirical")

@@ -12,7 +12,7 @@ from curvecast.data.curves import interpolate, to_unit_interval
 from curvecast.data.history import History
 from curvecast.data.split import steady_rows, template_size
 from curvecast.elastic.options import AlignmentOptions
-from curvecast.elastic.registration import Template, fit_template, register
+from curvecast.elastic.registration import Template, describe_smoothing, fit_template, register
 from curvecast.errors import TooFewCurves
 from curvecast.options import Bounds
 from curvecast.results.prediction import Registration
@@ -51,6 +51,11 @@ class Alignment:
     def key(self) -> str:
         """Names the history's registration."""
         return cache_key("registration", self._template_key, self.history.curves, self.bounds)
+
+    @cached_property
+    def smoothing(self) -> str:
+        """Describes the smoothing that was chosen with the template."""
+        return describe_smoothing(self.template())
 
     def template(self) -> Template:
         """Return the template, which is learned from the training part alone."""

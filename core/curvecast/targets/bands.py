@@ -11,7 +11,6 @@ from curvecast.arrays import Floats
 from curvecast.conformal.intervals import Edges
 from curvecast.conformal.rules import Outcome
 from curvecast.data.curves import interpolate
-from curvecast.elastic.registration import describe_smoothing
 from curvecast.options import BandName, Bounds, Coverage
 from curvecast.results.bands import AmplitudeBand, Band, Interval, PhaseBand, Quantile
 from curvecast.results.prediction import Notice, Registration
@@ -59,11 +58,10 @@ class Bands:
             outcome = self.engine.certain(self._registration.amplitude[0], self._ranked)
         else:
             outcome = self.engine.amplitude(alignment, self.coverage)
-        template = alignment.template()
         rows = clip(_stack(outcome.edges), alignment.bounds)
         return AmplitudeBand(
-            **self._fields("amplitude", outcome, rows, smoothing=describe_smoothing(template)),
-            template=clip(template.values, alignment.bounds).copy(),
+            **self._fields("amplitude", outcome, rows, smoothing=alignment.smoothing),
+            template=clip(alignment.template().values, alignment.bounds).copy(),
         )
 
     def phase(self) -> PhaseBand:

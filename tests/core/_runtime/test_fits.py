@@ -1,3 +1,4 @@
+import pickle
 from dataclasses import dataclass
 
 import numpy as np
@@ -48,6 +49,17 @@ def test_a_cached_fit_is_computed_once():
     cache, line = MemoryCache(), Line(2.0, 1, False)
     assert cached_fit(cache, "fit:1", Line, lambda: line) == line
     assert cached_fit(cache, "fit:1", Line, lambda: 1 / 0) == line
+
+
+def test_a_fit_is_read_back_once_in_memory_and_leaves_the_process_as_plain_arrays():
+    cache, line = MemoryCache(), Line(2.0, 1, False)
+    first = cached_fit(cache, "fit:1", Line, lambda: line)
+    assert cached_fit(cache, "fit:1", Line, lambda: line) is first
+    sent = pickle.loads(pickle.dumps(cache.get_or_compute("fit:1", dict)))
+    assert type(sent) is dict
+    other = MemoryCache()
+    other.get_or_compute("fit:1", lambda: sent)
+    assert cached_fit(other, "fit:1", Line, lambda: 1 / 0) == line
 
 
 def test_a_field_that_cannot_be_kept_is_named():
