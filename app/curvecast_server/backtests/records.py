@@ -4,12 +4,12 @@ from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
-from functools import cached_property
 from itertools import islice
 
 import numpy as np
 
 from curvecast._runtime.cache import ArrayCache
+from curvecast._runtime.lazy import lazy
 from curvecast.arrays import Dates, Floats, Ints, Mask
 from curvecast.data.covariates import Covariates
 from curvecast.evaluation.folds import Fold
@@ -67,7 +67,7 @@ class _CurveRecord(Record):
     def _curve(self, row: int) -> StoredCurve:
         return self.curves[int(self._ranks[row])]
 
-    @cached_property
+    @lazy
     def _ranks(self) -> Ints:
         return np.argsort(np.argsort(self.history.arrival))
 

@@ -4,10 +4,10 @@ import hashlib
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
-from functools import cached_property
 
 import numpy as np
 
+from curvecast._runtime.lazy import lazy
 from curvecast.arrays import Dates, Floats
 from curvecast.series import (
     Periods,
@@ -91,7 +91,7 @@ class Past:
     labels: Mapping[str, StoredCurve]
     history_keys: dict[np.datetime64, Hashable] = field(default_factory=dict)
 
-    @cached_property
+    @lazy
     def usable_count(self) -> int:
         assert self.settings.points is not None
         return int(fill_gaps(self.periods.values, self.settings.points).usable.sum())
@@ -119,12 +119,12 @@ class SeriesContents:
         labels = len(self.past.labels) * _BYTES_PER_LABEL
         return self.past.periods.nbytes + 4 * self.latest.values.nbytes + labels
 
-    @cached_property
+    @lazy
     def last_period(self) -> Periods:
         """The period with the last reading, or none. A slot that is still being filled is NaN."""
         return without_open_slot(cut_periods(self.latest, self.spec), self.spec, self.past.periods)
 
-    @cached_property
+    @lazy
     def current(self) -> np.datetime64:
         """The first date of the period that is not over yet; for an empty series, by the clock."""
         last = self.last_period
@@ -193,7 +193,7 @@ class SeriesContents:
             labels = [given.get(name) or replace(_NO_LABEL, id=name) for name in ids]
         return History(filled.values[newest], labels, bool((periods.values < 0).any()), starts)
 
-    @cached_property
+    @lazy
     def _history_keys(self) -> dict[np.datetime64, Hashable]:
         return {}
 

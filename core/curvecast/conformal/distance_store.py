@@ -1,8 +1,8 @@
 """The distances of one question, which its bands share."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
+from curvecast._runtime.lazy import lazy
 from curvecast.arrays import Floats
 from curvecast.conformal.fit_store import FitStore
 from curvecast.conformal.question import Question
@@ -29,7 +29,7 @@ class DistanceStore:
 
         return self.fits.get("distances", metric, _Distances, measure).matrix
 
-    @cached_property
+    @lazy
     def to_new(self) -> Floats:
         """The (n,) distances from the new curve to the history."""
         question, new = self.question, self.question.observation

@@ -1,10 +1,10 @@
 """The cache keys of what is fitted for a question."""
 
 from collections.abc import Callable
-from functools import cached_property
 
 from curvecast._runtime.cache import ArrayCache, cache_key, digest
 from curvecast._runtime.fits import Fit, cached_fit
+from curvecast._runtime.lazy import lazy
 from curvecast.conformal.question import Question
 
 
@@ -22,7 +22,7 @@ class FitStore:
         """Return the fit called `name`, where `parts` is all else that it depends on."""
         return cached_fit(self.cache, cache_key(name, self._setting, parts), kind, compute)
 
-    @cached_property
+    @lazy
     def _setting(self) -> str:
         question = self._question
         window = question.observation.window

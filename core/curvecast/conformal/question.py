@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
 
+from curvecast._runtime.lazy import lazy
 from curvecast.arrays import Dates, Floats
 from curvecast.data.history import History
 from curvecast.data.observation import Observation
@@ -30,16 +30,16 @@ class Question:
     def kernel(self) -> Kernel:
         return self.method.kernel or "gaussian"
 
-    @cached_property
+    @lazy
     def metric(self) -> Metric:
         return Metric.of(self.method, self.observation.window)
 
-    @cached_property
+    @lazy
     def smoother_options(self) -> Method:
         """The method without its phase options, which change a target and not its smoother."""
         return replace(self.method, phase_score="sup", phase_knots=None)
 
-    @cached_property
+    @lazy
     def predictors(self) -> Floats:
         """The history as seen through the window, (n, m)."""
         return self.observation.window.cut(self.history.curves)

@@ -3,12 +3,12 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from curvecast._runtime.cache import digest
+from curvecast._runtime.lazy import lazy
 from curvecast.arrays import Floats, Ints
 from curvecast.data.calendar import Calendar, period_numbers, weekdays
 from curvecast.data.covariates import Column, Covariates, tabulate
@@ -88,7 +88,7 @@ class History:
             raise InvalidOption(f"group is {name!r}, but the history's groups are: {known}.")
         return self._by_group[str(name)]
 
-    @cached_property
+    @lazy
     def digest(self) -> str:
         """Names the curves, their order and all that is known of them in cache keys."""
         calendar = self.calendar
@@ -100,7 +100,7 @@ class History:
             self.whole and self.whole.digest,
         )
 
-    @cached_property
+    @lazy
     def _by_group(self) -> dict[str, "History"]:
         rows: dict[str, list[int]] = {}
         for row, name in enumerate(self.groups):

@@ -1,12 +1,13 @@
 """The observed part of a new curve, and the window it was seen through."""
 
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from curvecast._runtime.cache import digest
+from curvecast._runtime.lazy import lazy
 from curvecast.arrays import Floats, Ints
 from curvecast.data.curves import as_floats, interpolate
 from curvecast.errors import InvalidObservation
@@ -29,24 +30,24 @@ class Window:
     times: Floats
     slots: Ints
 
-    @cached_property
+    @lazy
     def digest(self) -> str:
         """Names this window in cache keys."""
         return digest(self.times)
 
-    @cached_property
+    @lazy
     def unobserved(self) -> Ints:
         """The grid indices that are left to forecast."""
         left = np.ones(len(self.grid), dtype=bool)
         left[self.slots[self.slots >= 0]] = False
         return np.flatnonzero(left)
 
-    @cached_property
+    @lazy
     def interpolates(self) -> bool:
         """Whether a time is off the grid, so that the history has no readings of its own there."""
         return bool((self.slots < 0).any())
 
-    @cached_property
+    @lazy
     def pattern(self) -> Pattern:
         """The observation pattern. Any time off the grid makes it sparse."""
         if len(self.times) == 0:
@@ -58,7 +59,7 @@ class Window:
             return "sparse"
         return "interval" if adjacent.all() else "fragments"
 
-    @cached_property
+    @lazy
     def fragments(self) -> list[slice]:
         """The unbroken stretches of `times`. Sparse points count as one, joined by lines."""
         if self.pattern != "fragments":
@@ -66,12 +67,12 @@ class Window:
         starts = [0, *(np.flatnonzero(np.diff(self.slots) > 1) + 1).tolist()]
         return list(map(slice, starts, [*starts[1:], len(self.times)]))
 
-    @cached_property
+    @lazy
     def horizons(self) -> Floats:
         """How far each unobserved point is from an observed time, as a share of the grid."""
         return _gaps(self.grid[self.unobserved], self.times) / float(np.ptp(self.grid))
 
-    @cached_property
+    @lazy
     def ages(self) -> Floats:
         """How far each observed time is from an unobserved point, as a share of the grid."""
         return _gaps(self.times, self.grid[self.unobserved]) / float(np.ptp(self.grid))
@@ -92,7 +93,7 @@ class Observation:
         """Return (T,) values, NaN where the grid point was not observed."""
         return self._on_grid.copy()
 
-    @cached_property
+    @lazy
     def _on_grid(self) -> Floats:
         # The slot -1, of the times off the grid, is a spare one at the end.
         observed = np.full(len(self.window.grid) + 1, np.nan)

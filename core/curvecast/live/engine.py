@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
+from curvecast._runtime.lazy import lazy
 from curvecast.arrays import Floats, Ints, Singles
 from curvecast.conformal.holdout import Choices, neighborhood_choices
 from curvecast.conformal.typicality import rank_among
@@ -94,15 +94,15 @@ class LiveEngine:
         corrections = predicted - np.column_stack([profiles, profile.new])
         return np.ascontiguousarray(corrections, np.float32), bandwidth
 
-    @cached_property
+    @lazy
     def _seen(self) -> Seen:
         return Seen.of(self.work.question.observation, self.fit.values.profile)
 
-    @cached_property
+    @lazy
     def _design(self) -> Design:
         return self._design_of(self._seen)
 
-    @cached_property
+    @lazy
     def _ridge(self) -> Ridge:
         return Ridge.of(self._design.regressors, self.fit.values.context.weights)
 

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from curvecast._runtime.cache import ArrayCache, cache_key
 from curvecast._runtime.fits import cached_fit
+from curvecast._runtime.lazy import lazy
 from curvecast.arrays import Floats, Ints
 from curvecast.conformal.holidays import holiday_code
 from curvecast.conformal.question import Question
@@ -61,25 +61,25 @@ class PeriodFit:
     level: float
     cache: ArrayCache
 
-    @cached_property
+    @lazy
     def replayed(self) -> int:
         """How many of the latest periods calibrate the bands; the warm-up only if it is needed."""
         count = len(self.question.history)
         usual = min(max(count - WARM_UP, _FEW), _MOST_REPLAYED)
         return min(count, max(usual, calibration_needed(self.level)))
 
-    @cached_property
+    @lazy
     def rows(self) -> Ints:
         """The history's rows that are fitted, oldest first."""
         return np.argsort(self.question.history.arrival)[-max(_MOST_FITTED, self.replayed) :]
 
-    @cached_property
+    @lazy
     def times(self) -> Floats:
         """The grid, as shares of its span."""
         grid = self.question.history.grid
         return to_unit_interval(grid, grid)
 
-    @cached_property
+    @lazy
     def values(self) -> ValuesFit:
         """The profile of the values, and the context."""
 
@@ -106,31 +106,31 @@ class PeriodFit:
 
         return cached_fit(self.cache, f"{self._key}:{responses.key}", Profile, fit)
 
-    @cached_property
+    @lazy
     def _key(self) -> str:
         question, history = self.question, self.question.history
         when = history.arrival if question.start is None else question.start.tobytes()
         parts = history.digest, when, question.covariates, self.minimum, self.replayed
         return cache_key("profile", *parts)
 
-    @cached_property
+    @lazy
     def _holidays(self) -> str | None:
         # A replay claims no proof, and may look at every curve, also those of other groups.
         history = self.question.history.whole or self.question.history
         return holiday_code(history, len(history), self.cache)
 
-    @cached_property
+    @lazy
     def _timeline(self) -> Timeline:
         asked = self.question
         return Timeline.of(asked.history, self.rows, asked.start, asked.covariates, self._holidays)
 
-    @cached_property
+    @lazy
     def _stabilised(self) -> tuple[Stabiliser, Floats]:
         curves = self.question.history.curves[self.rows]
         stabiliser = Stabiliser.fit(curves, self.minimum)
         return stabiliser, stabiliser.apply(curves)
 
-    @cached_property
+    @lazy
     def _replay(self) -> Replay:
         curves = self.question.history.curves[self.rows]
         tuning = tune(self._timeline, curves, self.minimum, self.cache)

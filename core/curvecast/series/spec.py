@@ -1,12 +1,12 @@
 """How a series is cut: its period, step and timezone, and the grid that follows from them."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from curvecast._runtime.lazy import lazy
 from curvecast.arrays import Dates, Floats, Ints, Mask
 from curvecast.data.calendar import Period, following
 from curvecast.data.timezones import check_timezone
@@ -67,7 +67,7 @@ class SeriesSpec:
         if not fits:
             raise InvalidOption(f"a step of {step} does not divide a {self.period}; choose another")
 
-    @cached_property
+    @lazy
     def grid(self) -> Floats:
         """The start of each slot: hours into the day or week, or days into the year."""
         return self._slot_starts / self._unit
@@ -155,7 +155,7 @@ class SeriesSpec:
     def _unit(self) -> int:
         return (DAY if self.period == "year" else HOUR) * MICROS
 
-    @cached_property
+    @lazy
     def _slot_starts(self) -> Ints:
         if self.step % MONTH == 0:
             return _MONTH_STARTS[:: self.step // MONTH]

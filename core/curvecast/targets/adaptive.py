@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 
+from curvecast._runtime.lazy import lazy
 from curvecast.arrays import Floats
 from curvecast.conformal.phase import tighten
 from curvecast.conformal.rules import Outcome
@@ -70,7 +70,7 @@ class Adaptive:
     def typicality(self) -> tuple[float, bool]:
         return self.live.typicality()
 
-    @cached_property
+    @lazy
     def _values(self) -> Replayed:
         return self.live.forecast()
 

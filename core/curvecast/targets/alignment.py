@@ -1,12 +1,12 @@
 """A history's template, and curves registered to it, kept in the cache."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from curvecast._runtime.cache import ArrayCache, cache_key, digest
 from curvecast._runtime.fits import cached_fit
+from curvecast._runtime.lazy import lazy
 from curvecast.arrays import Floats, Ints
 from curvecast.data.curves import interpolate, to_unit_interval
 from curvecast.data.history import History
@@ -47,12 +47,12 @@ class Alignment:
     def training_size(self) -> int:
         return template_size(len(self.history))
 
-    @cached_property
+    @lazy
     def key(self) -> str:
         """Names the history's registration."""
         return cache_key("registration", self._template_key, self.history.curves, self.bounds)
 
-    @cached_property
+    @lazy
     def smoothing(self) -> str:
         """Describes the smoothing that was chosen with the template."""
         return describe_smoothing(self.template())
@@ -95,7 +95,7 @@ class Alignment:
         key = cache_key("registration", self._template_key, curves, self.bounds)
         return cached_fit(self.cache, key, Registration, lambda: self.register(curves))
 
-    @cached_property
+    @lazy
     def _fit(self) -> _TemplateFit:
         if len(self.history) == 0:
             raise TooFewCurves("A template needs at least 1 curve, but the history has none.", 1, 0)
@@ -106,7 +106,7 @@ class Alignment:
 
         return cached_fit(self.cache, self._template_key, _TemplateFit, fit)
 
-    @cached_property
+    @lazy
     def _steady_rows(self) -> Ints | None:
         history = self.history
         return steady_rows(history.arrival[: self.training_size]) if history.calendar else None
@@ -116,6 +116,6 @@ class Alignment:
         rows = self._steady_rows
         return self.history.curves[slice(self.training_size) if rows is None else rows]
 
-    @cached_property
+    @lazy
     def _template_key(self) -> str:
         return cache_key("template", digest(self.history.grid, self._training), self.options)

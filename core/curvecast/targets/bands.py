@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from curvecast._runtime.lazy import lazy
 from curvecast.arrays import Floats
 from curvecast.conformal.intervals import Edges
 from curvecast.conformal.rules import Outcome
@@ -90,7 +90,7 @@ class Bands:
     def _ranked(self) -> int:
         return len(self.alignment.history) - self.alignment.training_size
 
-    @cached_property
+    @lazy
     def _registration(self) -> Registration:
         """The own amplitude and phase of a new curve that was observed whole."""
         return self.alignment.register(self.engine.work.question.observation.on_grid()[None])

@@ -1,5 +1,8 @@
 """What the live engine takes, what it keeps, and what it survives."""
 
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pytest
 
@@ -171,3 +174,20 @@ def test_a_working_day_that_looks_like_a_sunday_is_atypical():
     model = series(CURVES[:140])
     assert model.predict(CURVES[140, :10]).warnings == ()
     assert model.predict(CURVES[139, :10]).typicality.p_value == 1 / (140 - 28 + 1)
+
+
+def test_one_series_fit_does_not_hold_up_the_answer_of_another():
+    fitting, answered = threading.Event(), threading.Event()
+
+    class Slow(CountingCache):
+        def get_or_compute(self, key, compute):
+            fitting.set()
+            assert answered.wait(30), "the other series had to wait for this one"
+            return super().get_or_compute(key, compute)
+
+    with ThreadPoolExecutor(1) as pool:
+        slow = pool.submit(series(CURVES[:20], cache=Slow()).predict, [])
+        assert fitting.wait(30)
+        assert_sound(series(CURVES[20:40]).predict([]))
+        answered.set()
+        assert_sound(slow.result())

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from curvecast._runtime.lazy import lazy
 from curvecast.arrays import Floats, Ints, Mask
 from curvecast_server.imports.reader.cells.kinds import Kind, usual_kind
 from curvecast_server.imports.reader.errors import AmbiguousFile, NotInFile, quoted
@@ -84,7 +84,7 @@ class Table:
             self._samples[index] = self.load(index, self._sample_rows).texts.to_pylist()
         return self._samples[index]
 
-    @cached_property
+    @lazy
     def kinds(self) -> list[Kind]:
         """What each column mostly holds."""
         return [self._kind(index) for index in range(len(self.names))]
@@ -115,7 +115,7 @@ class Table:
         labels = [self.label(index) for index in range(min(len(self.names), 1000))]
         raise NotInFile(f"The file has no column {quoted(name)}.", option, labels)
 
-    @cached_property
+    @lazy
     def _sample_rows(self) -> Ints:
         if len(self) <= _SAMPLE_SIZE:
             return self.rows
