@@ -12,7 +12,7 @@ from curvecast._runtime.compiled import VECTORISED, compiled
 from curvecast.arrays import INTEGERS, SINGLE_MATRIX, Ints, Singles
 
 _LEVEL = 0.9
-_STEP = 0.03
+_STEP = 0.12
 _STEP_BY_KIND = 0.06
 """Working days and days off also move apart, each after its own misses."""
 

@@ -9,7 +9,7 @@ from tests.core.checks import assert_mean_near, inside
 
 pytestmark = pytest.mark.slow
 
-DAYS = np.datetime64("2024-01-01") + np.arange(200)
+DAYS = np.datetime64("2024-01-01") + np.arange(240)
 
 
 def series(curves):
@@ -37,10 +37,13 @@ def test_short_histories_cover_at_least_their_level(days):
 
 
 def test_levels_quantiles_and_totals_of_samples_hold_as_often_as_they_say():
-    """120 series, asked at three cut-offs: standard errors under 0.025."""
+    """120 series, asked at three cut-offs: standard errors under 0.025.
+
+    Tails of 0.005 take 199 replayed days. With fewer, a band at 0.99 must cover more than that.
+    """
     levels, probabilities, rates = [0.5, 0.9, 0.99], [0.1, 0.5, 0.95], []
     for seed in range(120):
-        *past, today = traffic(121 + seed % 7, 24, seed)
+        *past, today = traffic(228 + seed % 7, 24, seed)
         model, hits = series(np.array(past)), []
         for seen in (3, 10, 18):
             asked = {"levels": levels, "quantiles": probabilities, "samples": 120}
