@@ -1,7 +1,7 @@
 """The building blocks of request bodies. JSON types are never converted: true is not a number."""
 
 import re
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
 from typing import Annotated, Any, TypeAlias
 
 from pydantic import (
@@ -77,6 +77,16 @@ def parse_timestamp(value: Any) -> datetime:
     return moment
 
 
+def _date(value: Any) -> date:
+    try:
+        day = date.fromisoformat(value)
+    except (ValueError, TypeError):
+        raise ValueError("must be a date such as 2024-05-17") from None
+    if not FIRST_YEAR <= day.year <= LAST_YEAR:
+        raise ValueError(f"must lie in the years {FIRST_YEAR} to {LAST_YEAR}")
+    return day
+
+
 def _time(value: Any) -> float | datetime:
     if isinstance(value, str):
         return parse_timestamp(value)
@@ -103,4 +113,5 @@ Covariates: TypeAlias = Annotated[
     Field(max_length=MAX_COVARIATES),
 ]
 Timestamp: TypeAlias = Annotated[datetime, PlainValidator(parse_timestamp, str | float)]
+Date: TypeAlias = Annotated[date, PlainValidator(_date, date)]
 Time: TypeAlias = Annotated[float | datetime, PlainValidator(_time, str | float)]

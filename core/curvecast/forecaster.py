@@ -5,7 +5,7 @@ from copy import copy
 from dataclasses import dataclass
 from datetime import date
 from numbers import Integral
-from typing import Any, Literal, Self
+from typing import Any, Literal, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -29,7 +29,7 @@ from curvecast.evaluation.scores import Backtest, Scheme
 from curvecast.evaluation.trial import plan_trial
 from curvecast.live.engine import LiveEngine
 from curvecast.live.fit import PeriodFit
-from curvecast.options import BandName, Bounds, Coverage, Method, check_choice
+from curvecast.options import BandName, Bounds, Coverage, Method, Thresholds, Windows, check_choice
 from curvecast.results.prediction import Notice, Prediction, Registration, Typicality
 from curvecast.targets.adaptive import Adaptive
 from curvecast.targets.alignment import Alignment, clip
@@ -40,6 +40,10 @@ from curvecast.targets.exact import Exact
 from curvecast.targets.landmarks import read_landmarks
 from curvecast.targets.notices import atypical_notice, input_notices
 from curvecast.targets.requirements import possible_bands
+from curvecast.targets.summaries.request import SummaryRequest
+from curvecast.targets.summaries.summarise import summarise
+
+_Date: TypeAlias = date | np.datetime64 | str
 
 _DEFAULT_METHOD = Method()
 _NARROWED_HISTORIES = 4
@@ -69,7 +73,7 @@ class Forecaster:
         self,
         *,
         smoothing: str = "auto",
-        penalty: float = 0.0,
+        penalty: float | Literal["auto"] = "auto",
         aligner: Literal["native", "fdasrsf"] = "native",
         seed: int = 0,
         bounds: Bounds | Literal["auto"] = "auto",
@@ -80,7 +84,7 @@ class Forecaster:
         if not isinstance(bounds, Bounds) and bounds != "auto":
             raise InvalidOption(f"bounds is {bounds!r}; use 'auto' or Bounds(min, max).")
         self._options: AlignmentOptions = AlignmentOptions(
-            smoothing=smoothing, penalty=penalty, aligner=aligner
+            smoothing=smoothing, penalty=0.0 if penalty == "auto" else penalty, aligner=aligner
         )
         self._seed: int = int(seed)
         self._bounds: Bounds | Literal["auto"] = bounds
@@ -131,11 +135,16 @@ class Forecaster:
         coverage: Coverage = "pointwise",
         group: str | None = None,
         covariates: Covariates | None = None,
-        start: date | np.datetime64 | str | None = None,
+        start: _Date | None = None,
         adaptive: bool | None = None,
         method: Method | None = None,
         quantiles: float | Iterable[float] | None = None,
         samples: int | None = None,
+        phase_coverage: Coverage = "simultaneous",
+        windows: Windows | None = None,
+        thresholds: Thresholds | None = None,
+        below: Thresholds | None = None,
+        peak_span: float | str | None = None,
     ) -> Prediction:
         """Predict the rest of a partly observed curve.
 
@@ -155,6 +164,12 @@ class Forecaster:
             method: the smoother and its options.
             quantiles: probabilities, for which the forecast gets one-sided bounds.
             samples: how many whole paths over the unobserved points to give.
+            windows: ranges in grid units to give `summaries` of, as `[(6, 10)]` or `"6-10,12-24"`.
+                `auto` is the whole period, and then a window round each peak of the template.
+            thresholds, below: values for which each summary gives the chance of going above them,
+                and below them. With no `windows`, there is one summary of the whole period.
+            peak_span: peaks and exceedance are of the moving mean over this span, in grid units,
+                or in a series a duration such as `1h`. By default one slot.
 
         Raises:
             TooFewCurves: if a band that was named, or every band, has no finite valid form.
@@ -166,6 +181,7 @@ class Forecaster:
         levels = check_levels(levels)
         observation, first_date = observe(offered.grid, values, times), self._start(start)
         draws = Draws.checked(quantiles, samples, len(observation.window.unobserved))
+        asked = SummaryRequest.checked(offered, windows, thresholds, below, peak_span)
         if adaptive is None:
             adaptive = offered.calendar is not None and not follows_paper(method)
         model, holder = self._known_for(first_date, earlier_only=adaptive), _holder(group)
@@ -207,14 +223,17 @@ class Forecaster:
             typicality=Typicality(p_value),
             warnings=tuple(notices),
             samples=maker.samples(draws.samples) if draws.samples else None,
+            summaries=summarise(asked, engine, alignment, maker.bounds) if asked else None,
         )
 
-    def template(self, group: str | None = None) -> Floats:
+    def template(self, group: str | None = None, *, date: _Date | None = None) -> Floats:
         """Return the (T,) Karcher mean of the training part, which curves are aligned to."""
         alignment = self._alignment(group)
         return clip(alignment.template().values, alignment.bounds).copy()
 
-    def register(self, curves: ArrayLike, group: str | None = None) -> Registration:
+    def register(
+        self, curves: ArrayLike, group: str | None = None, *, date: _Date | None = None
+    ) -> Registration:
         """Split complete (n, T) curves into what the amplitude and phase bands predict."""
         alignment = self._alignment(group)
         return alignment.register(check_curves(curves, len(alignment.history.grid)))
@@ -301,7 +320,7 @@ class Forecaster:
             alignments[group] = Alignment(history, whole.options, whole.bounds, whole.cache)
         return alignments[group]
 
-    def _start(self, start: date | np.datetime64 | str | None) -> Dates | None:
+    def _start(self, start: _Date | None) -> Dates | None:
         calendar = self._alignment(None).history.calendar
         if calendar is None:
             if start is not None:

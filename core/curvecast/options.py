@@ -1,6 +1,7 @@
 """The choices a caller can make, checked where they are made."""
 
 import math
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any, Literal, TypeAlias, get_args
@@ -17,12 +18,17 @@ Kernel: TypeAlias = Literal["gaussian", "triangular"]
 Tuning: TypeAlias = Literal["holdout", "local", "global"]
 FragmentWeights: TypeAlias = Literal["length", "equal"]
 PhaseScore: TypeAlias = Literal["sup", "fisher_rao"]
+DayKind: TypeAlias = Literal["working", "saturday", "sunday"]
+Windows: TypeAlias = str | Iterable[str | Sequence[float] | Mapping[str, float]]
+Thresholds: TypeAlias = float | Iterable[float]
 
 MAX_CANDIDATES = 50
 MAX_PHASE_KNOTS = 10_000
 MAX_QUANTILES = 99
 MAX_SAMPLES = 1000
 MAX_SAMPLED_VALUES = 1_000_000
+MAX_WINDOWS = 24
+MAX_THRESHOLDS = 20
 
 
 def check_choice(name: str, value: object, choices: Any) -> None:

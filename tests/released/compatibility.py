@@ -1,5 +1,8 @@
 """The ways in which a new interface breaks the callers of an old one. Additions break nobody."""
 
+CORRECTED_DEFAULTS = {("curvecast.Forecaster", "penalty", "'auto'")}
+"""A default that gave wrong results. With no penalty, a series' warps followed noise for hours."""
+
 
 def breaks(old, new):
     """Return a line for each break, given two results of `interface.describe`."""
@@ -21,6 +24,8 @@ def _callables(old, new):
                 continue
             for argument, was in before.items():
                 now = after.get(argument)
+                if now and (name, argument, now.get("default")) in CORRECTED_DEFAULTS:
+                    was = {**was, "default": now["default"]}
                 if now is None:
                     yield f"{name}: {argument} is gone"
                 elif not set(was["types"]) <= set(now["types"]):

@@ -22,7 +22,7 @@ from curvecast.series import (
     infer_period,
     parse_step,
 )
-from curvecast_server.fields import Body, Grid, Integer, Number, Text
+from curvecast_server.fields import Body, Flag, Grid, Integer, Number, Text
 
 MAX_HISTORY = 5000
 
@@ -69,7 +69,13 @@ class CollectionSettings(Body):
         default="auto",
         description="Before alignment: `auto`, `none`, `fourier:SIZE` or `spline:SIZE`.",
     )
-    penalty: Number = Field(default=0.0, description="The warping penalty, 0 or more.")
+    penalty: Number = Field(
+        default=0.0, description="The warping penalty, 0 or more. Setting it ends `auto_penalty`."
+    )
+    auto_penalty: Flag = Field(
+        default=True,
+        description="Whether a series chooses its own penalty, which a band's `method` then gives.",
+    )
     aligner: Aligner = "native"
     seed: Integer = Field(
         default=0, ge=0, lt=2**32, description="Decides the split of the history."
@@ -122,6 +128,8 @@ class CollectionSettings(Body):
     @classmethod
     def stored(cls, settings: Mapping[str, Any]) -> "CollectionSettings":
         """Read settings that were checked when they were stored."""
+        if "auto_penalty" not in settings:  # Release 0.1.0 stored its default, 0, as if it was set.
+            settings = {**settings, "auto_penalty": not settings.get("penalty")}
         if settings.get("grid") is None:  # With no grid they are small, and worth keeping.
             return _parsed(orjson.dumps(settings))
         return cls.model_validate(settings)
@@ -134,6 +142,10 @@ class CollectionSettings(Body):
         """
         merged = CollectionSettings.model_validate(self.model_dump() | dict(changes))
         derived: dict[str, Any] = {}
+        if "penalty" in changes:
+            derived["auto_penalty"] = changes.get("auto_penalty", False) and not merged.penalty
+        elif merged.auto_penalty:
+            derived["penalty"] = 0.0
         if merged.step is not None:
             step = parse_step(merged.step)
             derived |= {"step": format_step(step), "period": merged.period or infer_period(step)}

@@ -53,7 +53,7 @@ def fit_forecaster(
     ids = [label.id for label in labels]
     return curvecast.Forecaster(
         smoothing=settings.smoothing,
-        penalty=settings.penalty,
+        penalty="auto" if settings.auto_penalty else settings.penalty,
         aligner=settings.aligner,
         seed=settings.seed,
         bounds=bounds or "auto",

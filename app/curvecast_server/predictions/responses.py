@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import BaseModel, Field
 
-from curvecast.options import Coverage, Guarantee, Pattern
+from curvecast.options import Coverage, DayKind, Guarantee, Pattern
 
 
 class Interval(BaseModel):
@@ -83,6 +83,64 @@ class Landmark(BaseModel):
     value: Estimate
 
 
+class Limits(BaseModel):
+    """The ends of one number's interval at one level."""
+
+    level: float
+    lower: float
+    upper: float
+
+
+class SummaryEstimate(BaseModel):
+    """One number with an interval for each level."""
+
+    point: float
+    intervals: list[Limits]
+
+
+class TimestampLimits(BaseModel):
+    """The ends of one moment's interval at one level, in RFC 3339."""
+
+    level: float
+    lower: str
+    upper: str
+
+
+class SummaryTimestamp(BaseModel):
+    """One moment with an interval for each level, in RFC 3339."""
+
+    point: str
+    intervals: list[TimestampLimits]
+
+
+class Exceedance(BaseModel):
+    """Whether the curve goes strictly past `threshold` in the window."""
+
+    threshold: float
+    side: Literal["above", "below"]
+    probability: float = Field(description="1 only if it has been seen to.")
+    first_time: float | None = Field(
+        description="When it first did, or the median time if it will. Null if no path does."
+    )
+    first_timestamp: str | None = Field(default=None, description="`first_time`, for a series.")
+
+
+class Summary(BaseModel):
+    """The readings, seen and unseen, in the slots from `from` up to but not at `to`."""
+
+    start: float = Field(alias="from")
+    end: float = Field(alias="to")
+    complete: bool = Field(description="Whether all were seen, so that every figure is a fact.")
+    total: SummaryEstimate = Field(description="The sum of the slots' values.")
+    peak_value: SummaryEstimate
+    peak_time: SummaryEstimate = Field(description="The start of the highest slot, or span.")
+    exceedance: list[Exceedance]
+    guarantee: Guarantee = Field(description="Of the intervals. No probability is proved.")
+    from_timestamp: str | None = Field(default=None, description="For a series.")
+    to_timestamp: str | None = Field(default=None, description="For a series.")
+    peak_timestamp: SummaryTimestamp | None = Field(default=None, description="For a series.")
+
+
 class Typicality(BaseModel):
     """Small when the observation is unlike what the history leads one to expect."""
 
@@ -123,6 +181,13 @@ class Prediction(BaseModel):
         description="If asked for: an array for each path, with a value for each null of "
         "`observed`. The same request gives the same paths.",
     )
+    summaries: list[Summary] | None = Field(
+        default=None, description="If asked for: one for each window, in that order."
+    )
+    day_kind: DayKind | None = Field(
+        default=None, description="In a series of days. A holiday counts as a Sunday."
+    )
+    holiday: str | None = Field(default=None, description="Its name, if the day is one.")
 
 
 class Row(BaseModel, extra="allow"):

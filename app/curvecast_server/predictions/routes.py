@@ -72,7 +72,7 @@ def template(
     name: CollectionName, query: Annotated[TemplateQuery, Query()], runtime: Service
 ) -> Response:
     """Give the curve that the others are aligned to: their Karcher mean."""
-    return json_response(service.template(runtime, runtime.loader.load(name), query.group))
+    return json_response(service.template(runtime, runtime.loader.load(name), query))
 
 
 @router.post(

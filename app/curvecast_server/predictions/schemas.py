@@ -9,6 +9,8 @@ from curvecast.options import (
     MAX_QUANTILES,
     MAX_SAMPLED_VALUES,
     MAX_SAMPLES,
+    MAX_THRESHOLDS,
+    MAX_WINDOWS,
     BandName,
     Coverage,
     Distance,
@@ -22,6 +24,7 @@ from curvecast.series.spec import MAX_POINTS
 from curvecast_server.fields import (
     Body,
     Covariates,
+    Date,
     Flag,
     Grid,
     Integer,
@@ -43,6 +46,26 @@ _SAMPLES = (
     "How many whole paths over the unobserved points to give, "
     f"with {MAX_SAMPLED_VALUES:,} values in all at most."
 )
+_PHASE_COVERAGE = "Whether the phase band holds the whole warp at once, or each knot alone."
+_WINDOWS = (
+    "Asks for `summaries` of these ranges in grid units, such as `6-10,12-24`. "
+    "`auto` is the whole period, and then a window round each peak of the template."
+)
+_THRESHOLDS = "Each summary gives the chance of going above these. With no `windows`, the period's."
+_BELOW = "As `thresholds`, for going below them."
+_PEAK_SPAN = (
+    "Peaks and exceedance are of the moving mean over this span: grid units, or for a series a "
+    "duration such as `1h`. By default one slot."
+)
+_DATE = "In a series, use the template of this date's period. By default the current one's."
+
+_Pair = Annotated[list[Number], Field(min_length=2, max_length=2)]
+_Ends = dict[Literal["from", "to"], Number]
+_Thresholds = Annotated[list[Number], Field(max_length=MAX_THRESHOLDS)]
+
+
+def _listed(value: Any) -> Any:
+    return value if isinstance(value, list) else [value]
 
 
 class Observation(Body):
@@ -92,7 +115,8 @@ class PredictionRequest(Body):
     bands: Annotated[list[BandName], Field(min_length=1, max_length=3)] | None = Field(
         default=None, description=_BANDS
     )
-    coverage: Coverage = Field(default="pointwise", description="Phase is always `simultaneous`.")
+    coverage: Coverage = Field(default="pointwise", description="Of the forecast and amplitude.")
+    phase_coverage: Coverage = Field(default="simultaneous", description=_PHASE_COVERAGE)
     group: Text | None = Field(default=None, description=_GROUP)
     covariates: Covariates | None = Field(
         default=None, description="Numbers or labels known in advance."
@@ -105,6 +129,21 @@ class PredictionRequest(Body):
     samples: Annotated[Integer, Field(ge=0, le=MAX_SAMPLES)] | None = Field(
         default=None, description=_SAMPLES
     )
+    windows: (
+        Annotated[
+            list[Text | _Pair | _Ends],
+            Field(max_length=MAX_WINDOWS),
+            BeforeValidator(_listed, Text | list[Text | _Pair | _Ends]),
+        ]
+        | None
+    ) = Field(default=None, description=_WINDOWS)
+    thresholds: Annotated[_Thresholds, BeforeValidator(_listed, Number | _Thresholds)] | None = (
+        Field(default=None, description=_THRESHOLDS)
+    )
+    below: Annotated[_Thresholds, BeforeValidator(_listed, Number | _Thresholds)] | None = Field(
+        default=None, description=_BELOW
+    )
+    peak_span: Number | Text | None = Field(default=None, description=_PEAK_SPAN)
 
 
 def _split_commas(items: list[Any]) -> list[str]:
@@ -134,6 +173,7 @@ class ForecastQuery(Body):
         default=[], max_length=3, description=_BANDS
     )
     coverage: Coverage = "pointwise"
+    phase_coverage: Coverage = Field(default="simultaneous", description=_PHASE_COVERAGE)
     group: Text | None = Field(default=None, description=_GROUP)
     adaptive: bool | None = Field(default=None, description=_ADAPTIVE)
     quantiles: Annotated[list[float], BeforeValidator(_split_commas)] = Field(
@@ -144,12 +184,23 @@ class ForecastQuery(Body):
     samples: int | None = Field(
         default=None, ge=0, le=MAX_SAMPLES, description=f"{_SAMPLES} Only with `format=json`."
     )
+    windows: Annotated[list[Text], BeforeValidator(_split_commas)] = Field(
+        default=[], max_length=MAX_WINDOWS, description=f"{_WINDOWS} Only with `format=json`."
+    )
+    thresholds: Annotated[list[float], BeforeValidator(_split_commas)] = Field(
+        default=[], max_length=MAX_THRESHOLDS, description=_THRESHOLDS
+    )
+    below: Annotated[list[float], BeforeValidator(_split_commas)] = Field(
+        default=[], max_length=MAX_THRESHOLDS, description=_BELOW
+    )
+    peak_span: Text | None = Field(default=None, description=_PEAK_SPAN)
 
 
 class TemplateQuery(Body):
     """Whose template to return."""
 
     group: Text | None = Field(default=None, description=_GROUP)
+    date: Date | None = Field(default=None, description=_DATE)
 
 
 class CompleteCurve(Body):
@@ -163,3 +214,4 @@ class RegistrationRequest(Body):
 
     curves: list[CompleteCurve] = Field(min_length=1, max_length=MAX_REGISTERED, fail_fast=True)
     group: Text | None = Field(default=None, description="Align to this group's template.")
+    date: Date | None = Field(default=None, description=_DATE)

@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Mapping
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
-from functools import lru_cache
+from datetime import date
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,6 @@ import numpy as np
 from curvecast import Method, Prediction, TooFewCurves
 from curvecast._runtime.cache import digest
 from curvecast.conformal.rules import follows_paper
-from curvecast.series import SeriesSpec
 from curvecast_server.contents.loaded import Contents, SeriesContents
 from curvecast_server.errors import InvalidRequest, NotASeries
 from curvecast_server.predictions.forecasters import forecaster_for
@@ -20,11 +19,13 @@ from curvecast_server.predictions.schemas import (
     ForecastQuery,
     PredictionRequest,
     RegistrationRequest,
+    TemplateQuery,
 )
+from curvecast_server.predictions.timestamps import with_timestamps
 from curvecast_server.runtime import Runtime
 
-_EDGES = ("point", "lower", "upper")
 _DEFAULT_METHOD = Method()
+_OF_SUMMARIES = ("windows", "thresholds", "below", "peak_span")
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,12 +45,7 @@ class Answer:
             "unit": contents.settings.unit,
         }
         if (spec := contents.settings.spec) is not None and self.start is not None:
-            head |= {"start": str(self.start), "timestamps": _grid_timestamps(spec, self.start)}
-            landmarks = fields["landmarks"]
-            times = [landmark["time"][edge] for landmark in landmarks for edge in _EDGES]
-            texts = iter(spec.timestamps(self.start, times) if times else ())
-            for landmark in landmarks:
-                landmark["timestamp"] = {edge: next(texts) for edge in _EDGES}
+            fields = with_timestamps(fields, spec, self.start)
         return head | fields
 
 
@@ -68,6 +64,11 @@ def predict(runtime: Runtime, contents: Contents, request: PredictionRequest) ->
         method=Method(**request.method.model_dump()) if request.method else None,
         quantiles=request.quantiles,
         samples=request.samples,
+        phase_coverage=request.phase_coverage,
+        windows=request.windows,
+        thresholds=request.thresholds,
+        below=request.below,
+        peak_span=request.peak_span,
     )
 
 
@@ -86,6 +87,8 @@ def forecast(runtime: Runtime, contents: Contents, query: ForecastQuery) -> Answ
         raise InvalidRequest("bands goes with format=json and without band; a table has one band.")
     if query.samples and query.format != "json":
         raise InvalidRequest("samples goes with format=json; a table can hold quantiles instead.")
+    if query.format != "json" and any(getattr(query, name) for name in _OF_SUMMARIES):
+        raise InvalidRequest(f"{', '.join(_OF_SUMMARIES)} go with format=json; a table has none.")
     band = query.band or (None if query.format == "json" else "forecast")
     return _answer(
         runtime,
@@ -98,25 +101,44 @@ def forecast(runtime: Runtime, contents: Contents, query: ForecastQuery) -> Answ
         adaptive=query.adaptive,
         quantiles=query.quantiles,
         samples=query.samples,
+        phase_coverage=query.phase_coverage,
+        windows=query.windows or None,
+        thresholds=query.thresholds or None,
+        below=query.below or None,
+        peak_span=query.peak_span,
     )
 
 
-def template(runtime: Runtime, contents: Contents, group: str | None) -> dict[str, Any]:
+def template(runtime: Runtime, contents: Contents, query: TemplateQuery) -> dict[str, Any]:
     """Return the fields of a `Template`."""
-    values = forecaster_for(runtime, contents, group).template(group=group)
+    start = _period_of(contents, query.date)
+    values = forecaster_for(runtime, contents, query.group, start).template(query.group, date=start)
     return {"grid": contents.settings.points, "values": values}
 
 
 def register(runtime: Runtime, contents: Contents, request: RegistrationRequest) -> dict[str, Any]:
     """Return the fields of `Registrations`."""
-    forecaster = forecaster_for(runtime, contents, request.group)
-    forecaster.template(group=request.group)  # with too few curves, says that before anything else
-    done = forecaster.register([curve.values for curve in request.curves], group=request.group)
+    group, start = request.group, _period_of(contents, request.date)
+    forecaster = forecaster_for(runtime, contents, group, start)
+    forecaster.template(group, date=start)  # with too few curves, says that before anything else
+    done = forecaster.register([curve.values for curve in request.curves], group, date=start)
     curves = [
         {"amplitude": amplitude, "phase": phase}
         for amplitude, phase in zip(done.amplitude, done.phase, strict=True)
     ]
     return {"grid": contents.settings.points, "curves": curves}
+
+
+def _period_of(contents: Contents, day: date | None) -> np.datetime64 | None:
+    """Return the first date of the period that holds `day`, or else of the current one."""
+    if isinstance(contents, SeriesContents):
+        if day is None:
+            return contents.current
+        start: np.datetime64 = contents.spec.start_of(np.array([day], "datetime64[D]"))[0]
+        return start
+    if day is not None and not contents.settings.is_series:
+        raise NotASeries(f"Collection {contents.name!r} holds plain curves; leave out date.")
+    return None
 
 
 def _answer(runtime: Runtime, contents: Contents, seen: Seen, **options: Any) -> Answer:
@@ -172,9 +194,6 @@ def _what_decides_the_fit(
     scores_warps = method.phase_score == "fisher_rao" and (bands is None or "phase" in bands)
     if not is_live or method.smoother == "neighborhood" or scores_warps:
         parts += [digest(np.flatnonzero(~np.isnan(seen.values)), seen.times), options["coverage"]]
+    if not is_live:
+        parts.append(repr([options[name] for name in _OF_SUMMARIES]))
     return parts
-
-
-@lru_cache(maxsize=32)
-def _grid_timestamps(spec: SeriesSpec, start: np.datetime64) -> tuple[str, ...]:
-    return tuple(spec.timestamps(start))

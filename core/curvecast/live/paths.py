@@ -73,9 +73,9 @@ class Paths:
         reaches = [farthest.item(conformal_rank(level, len(self)) - 1) * margin for level in levels]
         return self._edges([-reach for reach in reaches], reaches)
 
-    def take(self, periods: Ints) -> Floats:
-        """Return the (k, D) paths of some of the periods."""
-        return self._values(np.ascontiguousarray(self.scores.T[periods], np.float64))
+    def values(self) -> Floats:
+        """Return the (n, D) paths, that of the oldest period first."""
+        return self._values(np.ascontiguousarray(self.scores.T, np.float64))
 
     def _pooled_quantiles(self, probabilities: Sequence[float]) -> list[float]:
         """Return the scores at the conformal rank p·(n + 1) among the periods.

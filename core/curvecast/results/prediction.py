@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Any, Literal, TypeVar
 import numpy as np
 
 from curvecast.arrays import Floats
-from curvecast.options import BandName
+from curvecast.options import BandName, DayKind
 from curvecast.results.bands import AmplitudeBand, Band, GriddedBands, Interval, PhaseBand, Quantile
+from curvecast.results.summaries import Summary
 from curvecast.results.tables import to_frame
 
 if TYPE_CHECKING:
@@ -68,12 +69,17 @@ class Prediction(GriddedBands):
 
     Attributes:
         samples: if asked for, whole paths: a row for each, and a column for each unobserved point.
+        summaries: if asked for, one for each window.
+        day_kind, holiday: in a series of days, the new one's kind, and its name if it is a holiday.
     """
 
     landmarks: tuple[Landmark, ...]
     typicality: Typicality
     warnings: tuple[Notice, ...]
     samples: Floats | None = None
+    summaries: tuple[Summary, ...] | None = None
+    day_kind: DayKind | None = None
+    holiday: str | None = None
 
     @classmethod
     def from_dict(cls, fields: Mapping[str, Any]) -> "Prediction":
@@ -91,6 +97,9 @@ class Prediction(GriddedBands):
             timestamps=tuple(fields.get("timestamps") or ()) or None,
             unit=fields.get("unit"),
             samples=_array(fields["samples"]) if "samples" in fields else None,
+            summaries=tuple(map(Summary.from_dict, fields.get("summaries") or ())) or None,
+            day_kind=fields.get("day_kind"),
+            holiday=fields.get("holiday"),
         )
 
     def to_frame(self, band: BandName = "forecast") -> "pd.DataFrame":
@@ -131,6 +140,8 @@ class Registration:
 def _plain(value: Any) -> Any:
     if isinstance(value, tuple):
         return list(map(_plain, value))
+    if isinstance(value, Summary):
+        return value.to_dict()
     if not hasattr(value, "__dataclass_fields__"):
         return value
     return {

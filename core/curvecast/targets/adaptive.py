@@ -13,7 +13,6 @@ from curvecast.live.engine import LiveEngine, Replayed
 from curvecast.live.fit import Responses
 from curvecast.options import Coverage
 from curvecast.targets.alignment import Alignment
-from curvecast.targets.engines import draw
 from curvecast.targets.exact import Exact
 
 _OPTIMISM, _OPTIMISM_OF_WARPS = 5, 10
@@ -37,9 +36,8 @@ class Adaptive:
     def quantiles(self, probabilities: Sequence[float]) -> Floats:
         return self._values.paths.quantiles(probabilities)
 
-    def samples(self, count: int) -> Floats:
-        paths = self._values.paths
-        return paths.take(draw(count, len(paths)))
+    def paths(self) -> Floats:
+        return self._values.paths.values()
 
     def amplitude(self, alignment: Alignment, coverage: Coverage) -> Outcome:
         responses = Responses(

@@ -46,10 +46,15 @@ class Bands:
         return Band(**fields)
 
     def samples(self, count: int) -> Floats:
-        """Return `count` paths over the unobserved points."""
+        """Return `count` paths over the unobserved points, the same each time.
+
+        None comes twice before all have come.
+        """
         if self._is_complete:
             return np.empty((count, 0))
-        return np.ascontiguousarray(clip(self.engine.samples(count), self.bounds))
+        paths = self.engine.paths()
+        drawn = np.resize(np.random.default_rng(0).permutation(len(paths)), count)
+        return np.ascontiguousarray(clip(paths[drawn], self.bounds))
 
     def amplitude(self) -> AmplitudeBand:
         """Return the band for the curve once it is aligned to the template."""

@@ -3,9 +3,7 @@
 from collections.abc import Sequence
 from typing import Protocol
 
-import numpy as np
-
-from curvecast.arrays import Floats, Ints
+from curvecast.arrays import Floats
 from curvecast.conformal.rules import Outcome
 from curvecast.conformal.workspace import Workspace
 from curvecast.options import Coverage
@@ -26,8 +24,8 @@ class Engine(Protocol):
     def quantiles(self, probabilities: Sequence[float]) -> Floats:
         """Return (k, D) values that the forecast's responses stay under so often."""
 
-    def samples(self, count: int) -> Floats:
-        """Return (count, D) whole paths of the forecast's responses."""
+    def paths(self) -> Floats:
+        """Return (n, D) whole futures of the forecast's responses, one for each ranked curve."""
 
     def amplitude(self, alignment: Alignment, coverage: Coverage) -> Outcome: ...
 
@@ -39,8 +37,3 @@ class Engine(Protocol):
 
     def typicality(self) -> tuple[float, bool]:
         """Return the p-value of the observation, and whether it deserves a warning."""
-
-
-def draw(count: int, available: int) -> Ints:
-    """Pick `count` of the paths, the same each time; none comes twice before all have come."""
-    return np.resize(np.random.default_rng(0).permutation(available), count)

@@ -16,7 +16,6 @@ from curvecast.conformal.workspace import Workspace
 from curvecast.options import Coverage
 from curvecast.smoothers.residuals import Residuals
 from curvecast.targets.alignment import Alignment
-from curvecast.targets.engines import draw
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,12 +37,12 @@ class Exact:
         rows[np.argsort(probabilities)] = np.sort(rows, axis=0)
         return rows
 
-    def samples(self, count: int) -> Floats:
+    def paths(self) -> Floats:
         scored = self.forecast("pointwise").scored
         assert scored is not None
         residuals, scales = scored.residuals, scored.scales
         errors = residuals.base * scales.new[:, None] / scales.calibration
-        paths: Floats = residuals.centre + errors.T[draw(count, errors.shape[1])]
+        paths: Floats = residuals.centre + errors.T
         return paths
 
     def amplitude(self, alignment: Alignment, coverage: Coverage) -> Outcome:

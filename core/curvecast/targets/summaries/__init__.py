@@ -1,0 +1,1 @@
+"""Totals, peaks and exceedance in windows of the new curve. Internal."""

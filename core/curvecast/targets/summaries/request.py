@@ -1,0 +1,185 @@
+"""What a caller asks of the summaries, checked before any work."""
+
+import math
+import re
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from itertools import pairwise
+from numbers import Real
+from typing import Any, Literal
+
+import numpy as np
+
+from curvecast.arrays import Floats
+from curvecast.data.history import History
+from curvecast.errors import InvalidOption
+from curvecast.options import MAX_THRESHOLDS, MAX_WINDOWS, Thresholds, Windows
+from curvecast.results.summaries import Side
+from curvecast.series.spec import PERIOD_SECONDS
+from curvecast.series.steps import parse_step
+from curvecast.targets.landmarks import find_extrema
+from curvecast.targets.summaries.stretch import Stretch
+
+_NUMBER = r"\s*([-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)\s*"
+_RANGE = re.compile(f"{_NUMBER}[-–]{_NUMBER}")
+_MOST_PEAKS = 8
+_DAYS_OF_A_YEAR = 365
+
+
+@dataclass(frozen=True)
+class Threshold:
+    """A value, and the side of it that counts as crossed."""
+
+    value: float
+    side: Side
+
+    @property
+    def sign(self) -> int:
+        """Multiplying by this turns either side into `above`."""
+        return 1 if self.side == "above" else -1
+
+
+@dataclass(frozen=True, eq=False)
+class SummaryRequest:
+    """Windows that are laid on the grid already, or `auto`; `span` is in grid units."""
+
+    grid: Floats
+    whole: Stretch
+    windows: tuple[Stretch | Literal["auto"], ...]
+    thresholds: tuple[Threshold, ...]
+    span: float | None
+
+    @classmethod
+    def checked(
+        cls,
+        history: History,
+        windows: Windows | None,
+        thresholds: Thresholds | None,
+        below: Thresholds | None,
+        peak_span: float | str | None,
+    ) -> "SummaryRequest | None":
+        """Check the options of `Forecaster.predict`. None if they ask for no summary."""
+        if windows is None and thresholds is None and below is None and peak_span is None:
+            return None
+        entries = _entries(windows)
+        limits = (*_limits("thresholds", thresholds, "above"), *_limits("below", below, "below"))
+        if not (entries or limits or peak_span is not None):
+            return None
+        grid, end = history.grid, _end_of_period(history)
+        span = None if peak_span is None else _span(peak_span, history, end)
+        whole = _stretch(history, float(grid[0]), end, span)
+        laid = (e if e == "auto" else _stretch(history, *_ends(e), span) for e in entries)
+        return cls(grid, whole, tuple(laid) or (whole,), limits, span)
+
+    def stretches(self, template: Callable[[], Floats]) -> list[Stretch]:
+        """Return the windows in the order asked for; only `auto` needs the template."""
+        found: list[Stretch] = []
+        for window in self.windows:
+            found += [self.whole, *self._round_peaks(template())] if window == "auto" else [window]
+        return found
+
+    def _round_peaks(self, template: Floats) -> list[Stretch]:
+        """Return a window for each peak, between the template's lowest points on either side."""
+        peaks = find_extrema(template).peaks
+        if not len(peaks):
+            return []
+        peaks = np.sort(peaks[np.argsort(-template[peaks], kind="stable")[:_MOST_PEAKS]])
+        fences = pairwise([0, *peaks.tolist(), len(template)])
+        troughs = [left + int(template[left:right].argmin()) for left, right in fences]
+        borders = [*self.grid[:-1].tolist(), self.whole.end]
+        around = (
+            Stretch.on(self.grid, borders[left], borders[right], self.span)
+            for left, right in pairwise(troughs)
+        )
+        return [stretch for stretch in around if len(stretch.times)]
+
+
+def _entries(windows: Windows | None) -> list[Any]:
+    if not (windows is None or isinstance(windows, Iterable)):
+        raise InvalidOption(f"windows is {windows!r}; use 'auto', or ranges such as '6-10,12-24'.")
+    given = [windows] if isinstance(windows, str | Mapping) else [] if windows is None else windows
+    entries: list[Any] = []
+    for entry in given:
+        if isinstance(entry, str):
+            entries += map(str.strip, entry.split(","))
+        else:
+            entries.append(tuple(entry) if isinstance(entry, np.ndarray) else entry)
+    if len(entries) > MAX_WINDOWS or entries.count("auto") > 1:
+        raise InvalidOption(f"windows may hold {MAX_WINDOWS} at most, and 'auto' once.")
+    return entries
+
+
+def _ends(entry: Any) -> tuple[float, float]:
+    ends = entry
+    if isinstance(entry, str) and (match := _RANGE.fullmatch(entry[:100])):
+        ends = [float(text) for text in match.groups()]
+    elif isinstance(entry, Mapping) and set(entry) == {"from", "to"}:
+        ends = entry["from"], entry["to"]
+    if not (isinstance(ends, tuple | list) and len(ends) == 2 and all(map(_is_number, ends))):
+        raise InvalidOption(
+            f"windows has {entry!r:.100}; give each window's start and end in grid units, "
+            "as in '6-10' or [[6, 10]], or use 'auto'."
+        )
+    return float(ends[0]), float(ends[1])
+
+
+def _stretch(history: History, start: float, end: float, span: float | None) -> Stretch:
+    grid, last = history.grid, _end_of_period(history)
+    stretch, name = Stretch.on(grid, start, end, span), f"The window {start:g}-{end:g}"
+    if start >= end:
+        raise InvalidOption(f"{name} must end after it starts.")
+    if stretch.slots.start == stretch.slots.stop:
+        raise InvalidOption(
+            f"{name} holds no point of the grid, which runs from {grid[0]:g} to {grid[-1]:g}."
+        )
+    # The total of a window that reached into another period would lack a part.
+    margin = (last - grid[-1]) / 2
+    if history.calendar and (start < grid[0] - margin or end > last + margin):
+        raise InvalidOption(f"{name} must lie in the period, from {grid[0]:g} to {last:g}.")
+    if not len(stretch.times):
+        raise InvalidOption(f"{name} is shorter than peak_span; widen it, or shorten the span.")
+    return stretch
+
+
+def _end_of_period(history: History) -> float:
+    """Return where the last slot ends: a step on, but the steps of a year are uneven."""
+    grid, calendar = history.grid, history.calendar
+    step = float(grid[-1] - grid[-2])
+    if calendar and calendar.period == "year" and 0 < _DAYS_OF_A_YEAR - grid[-1] < 2 * step:
+        return float(_DAYS_OF_A_YEAR)
+    return float(f"{grid[-1] + step:.15g}")
+
+
+def _span(peak_span: float | str, history: History, end: float) -> float:
+    grid, calendar, span = history.grid, history.calendar, peak_span
+    if isinstance(span, str) and re.fullmatch(_NUMBER, span[:100]):
+        span = float(span)
+    elif isinstance(span, str) and calendar:
+        try:
+            span = parse_step(span) / PERIOD_SECONDS[calendar.period] * (end - float(grid[0]))
+        except InvalidOption:
+            span = 0
+    if isinstance(span, str) or not _is_number(span) or span <= 0:
+        raise InvalidOption(
+            f"peak_span is {peak_span!r:.100}; use a length in grid units, "
+            "or for a series a duration such as 1h."
+        )
+    steps = np.diff(grid)
+    slots = span / steps[0]
+    if np.allclose(steps, steps[0], 1e-6, 0) and abs(slots - max(np.rint(slots), 1)) > 1e-3:
+        raise InvalidOption(
+            f"peak_span is {peak_span!r}, which is {slots:.3g} steps of the grid; "
+            "use a whole number of them."
+        )
+    return float(span)
+
+
+def _limits(name: str, given: Thresholds | None, side: Side) -> list[Threshold]:
+    values = [] if given is None else list(given) if isinstance(given, Iterable) else [given]
+    if len(values) > MAX_THRESHOLDS or not all(map(_is_number, values)):
+        raise InvalidOption(f"{name} must hold finite numbers, {MAX_THRESHOLDS} at most.")
+    return [Threshold(float(value), side) for value in values]
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
