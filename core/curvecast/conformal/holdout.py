@@ -37,6 +37,12 @@ class Scored:
     scales: Scales
     choices: Choices
 
+    def paths(self) -> Floats:
+        """Return (n, D) futures: the centre plus each ranked curve's residual, at the new scale."""
+        errors = self.residuals.base * self.scales.new[:, None] / self.scales.calibration
+        paths: Floats = self.residuals.centre + errors.T
+        return paths
+
 
 @dataclass(frozen=True, eq=False)
 class HoldoutFit:

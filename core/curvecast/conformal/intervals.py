@@ -45,6 +45,11 @@ class Edges:
     upper: Floats
 
     @property
+    def rows(self) -> Floats:
+        """The point, the lower edges and the upper edges as contiguous rows."""
+        return np.ascontiguousarray(np.concatenate([self.point[None], self.lower, self.upper]))
+
+    @property
     def finite(self) -> bool:
         return bool(np.isfinite(self.lower).all() and np.isfinite(self.upper).all())
 

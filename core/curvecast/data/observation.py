@@ -93,6 +93,12 @@ class Observation:
         """Return (T,) values, NaN where the grid point was not observed."""
         return self._on_grid.copy()
 
+    def completed(self, unobserved: Floats) -> Floats:
+        """Return (k, T) curves that hold the observation, and elsewhere these (k, D) values."""
+        curves = self._on_grid[None].repeat(len(unobserved), axis=0)
+        curves[:, self.window.unobserved] = unobserved
+        return curves
+
     @lazy
     def _on_grid(self) -> Floats:
         # The slot -1, of the times off the grid, is a spare one at the end.

@@ -19,14 +19,21 @@ from curvecast.live.paths import Paths
 from curvecast.live.profile import Profile
 from curvecast.live.scale import expected_sizes
 from curvecast.live.seen import Seen
+from curvecast.live.transform import Stabiliser
 
 
 @dataclass(frozen=True, eq=False)
 class Replayed:
-    """One band's paths, and the choices that led to them."""
+    """One band's paths, and the choices that led to them.
+
+    Attributes:
+        errors, sizes: (D, n) e and (D, n + 1) σ, which the paths were made from.
+    """
 
     paths: Paths
     choices: Choices
+    errors: Singles
+    sizes: Singles
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +55,17 @@ class LiveEngine:
     def predict(self, responses: Responses) -> Replayed:
         """Return the paths of other responses."""
         return self._replay(self.fit.profile(responses), responses.times, responses.values, None)
+
+    def calibrate(
+        self, stabiliser: Stabiliser, centre: float, errors: Floats, time: float
+    ) -> Paths:
+        """Return the paths of one response at `time`, whose (n,) errors are known already."""
+        fitted, row = self.fit.values, errors[None].astype(np.float32)
+        axis = Axis.after(np.array([time]), self.fit.times[self._seen.slots])
+        corrections, context = np.zeros((1, len(errors) + 1), np.float32), fitted.context
+        levels, clues = fitted.profile.levels, self._design.clues
+        scale = expected_sizes(row, corrections, levels, clues, context.robust_weights, axis)
+        return Paths.of(stabiliser, np.array([centre]), row, scale, context, axis)
 
     def typicality(self) -> tuple[float, bool]:
         """Rank the size of the residuals so far among those of the replayed periods."""
@@ -74,7 +92,7 @@ class LiveEngine:
         )
         centre = profile.new + corrections[:, -1]
         paths = Paths.of(profile.stabiliser, centre, errors, scale, context, axis)
-        return Replayed(paths, choices | {"tuning": "replay"})
+        return Replayed(paths, choices | {"tuning": "replay"}, errors, scale.sizes)
 
     def _redo_borrowed(
         self, corrections: Singles, residuals: Singles, slots: Ints, axis: Axis

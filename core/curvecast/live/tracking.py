@@ -15,6 +15,8 @@ _LEVEL = 0.9
 _STEP = 0.12
 _STEP_BY_KIND = 0.06
 """Working days and days off also move apart, each after its own misses."""
+_RAMP = 0.8
+"""Of the edge. A lone score becomes a miss gradually, or the width would jump between readings."""
 
 
 @compiled(f"float64({SINGLE_MATRIX})", fastmath=VECTORISED)
@@ -41,9 +43,12 @@ def track(scores: Singles, pooled: Ints, days_off: Ints) -> Singles:
     start, shared, own = _start(sizes), 0.0, np.zeros(2)
     for i in range(count):
         factors[i] = math.exp(shared + own[days_off[i]])
-        edge, misses = np.float32(start * factors[i]), 0
-        for t in range(len(pooled)):
-            misses += sizes[i, t] > edge
+        edge, misses = np.float32(start * factors[i]), 0.0
+        if len(pooled) == 1:
+            misses = min(max(0.5 + (sizes[i, 0] / edge - 1) / _RAMP, 0.0), 1.0)
+        else:
+            for t in range(len(pooled)):
+                misses += sizes[i, t] > edge
         excess = misses / len(pooled) - (1 - _LEVEL)
         shared += _STEP * excess
         own[days_off[i]] += _STEP_BY_KIND * excess

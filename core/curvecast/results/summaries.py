@@ -41,7 +41,7 @@ class Exceedance:
     """Whether the curve goes strictly past `threshold` in a window, on that `side` of it.
 
     Attributes:
-        probability: 1 only if it has been seen to, and 0 if it no longer can.
+        probability: 1 only if it has been seen to.
         first_time: when it first did, or the median time if it will. None if no path does.
         first_timestamp: the same in RFC 3339, in a service's answer about a series.
     """

@@ -31,13 +31,13 @@ class Adaptive:
         return self.live.work
 
     def forecast(self, coverage: Coverage) -> Outcome:
-        return self._band(self._values, coverage)
+        return self._band(self.replayed, coverage)
 
     def quantiles(self, probabilities: Sequence[float]) -> Floats:
-        return self._values.paths.quantiles(probabilities)
+        return self.replayed.paths.quantiles(probabilities)
 
     def paths(self) -> Floats:
-        return self._values.paths.values()
+        return self.replayed.paths.values()
 
     def amplitude(self, alignment: Alignment, coverage: Coverage) -> Outcome:
         responses = Responses(
@@ -69,7 +69,8 @@ class Adaptive:
         return self.live.typicality()
 
     @lazy
-    def _values(self) -> Replayed:
+    def replayed(self) -> Replayed:
+        """Of the unobserved values."""
         return self.live.forecast()
 
     @property

@@ -8,7 +8,6 @@ import numpy as np
 
 from curvecast._runtime.lazy import lazy
 from curvecast.arrays import Floats
-from curvecast.conformal.intervals import Edges
 from curvecast.conformal.rules import Outcome
 from curvecast.data.curves import interpolate
 from curvecast.options import BandName, Bounds, Coverage
@@ -40,7 +39,7 @@ class Bands:
         else:
             outcome = self.engine.forecast(self.coverage)
             bounds = self.engine.quantiles(probabilities) if probabilities else np.empty((0, 0))
-        fields = self._fields("forecast", outcome, self._on_grid(_stack(outcome.edges)))
+        fields = self._fields("forecast", outcome, self._on_grid(outcome.edges.rows))
         if probabilities:
             fields["quantiles"] = tuple(map(Quantile, probabilities, self._on_grid(bounds)))
         return Band(**fields)
@@ -63,7 +62,7 @@ class Bands:
             outcome = self.engine.certain(self._registration.amplitude[0], self._ranked)
         else:
             outcome = self.engine.amplitude(alignment, self.coverage)
-        rows = clip(_stack(outcome.edges), alignment.bounds)
+        rows = clip(outcome.edges.rows, alignment.bounds)
         return AmplitudeBand(
             **self._fields("amplitude", outcome, rows, smoothing=alignment.smoothing),
             template=clip(alignment.template().values, alignment.bounds).copy(),
@@ -76,10 +75,10 @@ class Bands:
         if self._is_complete or len(knots) == 2:
             known = self._registration.phase if self._is_complete else grid[None]
             outcome = self.engine.certain(interpolate(known, grid, knots)[0], self._ranked)
-            rows = _stack(outcome.edges)
+            rows = outcome.edges.rows
         else:
             outcome = self.engine.phase(self.alignment, knots)
-            rows = grid[0] + _stack(outcome.edges) * (grid[-1] - grid[0])
+            rows = grid[0] + outcome.edges.rows * (grid[-1] - grid[0])
             rows = np.minimum(rows, grid[-1])
             rows[:, -1] = grid[-1]
         options: dict[str, Any] = {"phase_score": method.phase_score, "phase_knots": len(knots)}
@@ -102,10 +101,7 @@ class Bands:
 
     def _on_grid(self, unobserved: Floats) -> Floats:
         """Fill (k, T) rows with the observation, and elsewhere with these values."""
-        observation = self.engine.work.question.observation
-        rows = observation.on_grid()[None].repeat(len(unobserved), axis=0)
-        rows[:, observation.window.unobserved] = clip(unobserved, self.bounds)
-        return rows
+        return self.engine.work.question.observation.completed(clip(unobserved, self.bounds))
 
     def _fields(
         self, name: BandName, outcome: Outcome, rows: Floats, **more: str | int
@@ -126,8 +122,3 @@ class Bands:
             "calibration_size": outcome.calibration_size,
             "method": outcome.choices | more,
         }
-
-
-def _stack(edges: Edges) -> Floats:
-    """Return the point, the lower edges and the upper edges as contiguous rows."""
-    return np.ascontiguousarray(np.concatenate([edges.point[None], edges.lower, edges.upper]))

@@ -40,10 +40,7 @@ class Exact:
     def paths(self) -> Floats:
         scored = self.forecast("pointwise").scored
         assert scored is not None
-        residuals, scales = scored.residuals, scored.scales
-        errors = residuals.base * scales.new[:, None] / scales.calibration
-        paths: Floats = residuals.centre + errors.T
-        return paths
+        return scored.paths()
 
     def amplitude(self, alignment: Alignment, coverage: Coverage) -> Outcome:
         target = Target(

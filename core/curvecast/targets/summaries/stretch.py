@@ -43,6 +43,10 @@ class Stretch:
         """Whether peaks are those of the readings themselves."""
         return len(self.times) == int(self.slots.stop - self.slots.start)
 
+    def holds(self, other: "Stretch") -> bool:
+        """Say whether the other window lies within this one."""
+        return self.start <= other.start and other.end <= self.end
+
     def totals(self, curves: Floats) -> Floats:
         """Return the (k,) sums of (k, T) curves."""
         totals: Floats = curves[:, self.slots].sum(axis=1)
