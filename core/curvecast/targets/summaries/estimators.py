@@ -86,11 +86,8 @@ class ByRanks:
         """Return conformal intervals, less the times at which the peak cannot be."""
         stretch, levels = progress.stretch, len(self.engine.levels)
 
-        def peak_times(curves: Floats) -> Floats:
-            return stretch.times.take(stretch.means(curves).argmax(axis=1))
-
         key = f"peak time {digest(stretch.times, stretch.stops)}"
-        found = self.estimate(Measure(key, peak_times, progress.unseen, 0))
+        found = self.estimate(Measure(key, stretch.peak_times, progress.unseen, 0))
         possible = progress.possible_peak_times
         rounding = 1e-9 * (stretch.end - stretch.start)
         point = np.abs(possible - found.rows[0]).argmin()

@@ -48,7 +48,8 @@ class Extremes:
     @property
     def peak_times(self) -> Floats:
         """(n,), when each path peaks."""
-        return self.times.take(self.paths.argmax(axis=1))
+        times: Floats = self.times[self.paths.argmax(axis=1)]
+        return times
 
     def likeliest_time(self, above: float, points: int) -> float:
         """Return the commonest time of the peaks that pass `above`, on a grid of `points`."""

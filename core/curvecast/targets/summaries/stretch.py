@@ -63,6 +63,11 @@ class Stretch:
             means[self._sums(unknown.astype(np.float64)) > 0] = np.nan
         return means
 
+    def peak_times(self, curves: Floats) -> Floats:
+        """Return when each of (k, T) curves first has its highest mean."""
+        times: Floats = self.times[self.means(curves).argmax(axis=1)]
+        return times
+
     def _sums(self, values: Floats) -> Floats:
         running = np.zeros((len(values), values.shape[1] + 1))
         np.cumsum(values, axis=1, out=running[:, 1:])
