@@ -1,5 +1,7 @@
 """Amplitude, phase and simultaneous bands. The release and the checkout both run this module."""
 
+from inspect import signature
+
 import numpy as np
 
 from benchmarks.live_trial.forecasts import fitted_before
@@ -27,7 +29,9 @@ def shapes(sensor: Sensor) -> Floats:
 
 def _day(sensor: Sensor, day: int) -> Floats:
     model, curve = fitted_before(sensor, day), sensor.curves[day]
-    registered = model.register(curve[None])
+    # The release has one template for all days, and so takes no date.
+    dated = "date" in signature(model.register).parameters
+    registered = model.register(curve[None], **({"date": sensor.dates[day]} if dated else {}))
     outcomes = np.empty((len(sensor.cut_offs), len(BANDS), 2))
     for seen, row in zip(sensor.cut_offs, outcomes, strict=True):
         for (name, coverage), outcome in zip(BANDS, row, strict=True):

@@ -14,7 +14,6 @@ from curvecast._runtime.cache import ArrayCache, MemoryCache
 from curvecast.arrays import Dates, Floats
 from curvecast.conformal.question import Question
 from curvecast.conformal.ranks import check_levels
-from curvecast.conformal.rules import follows_paper
 from curvecast.conformal.workspace import Workspace
 from curvecast.data.calendar import Calendar, as_dates, following, period_numbers
 from curvecast.data.covariates import Covariates, encode
@@ -22,7 +21,7 @@ from curvecast.data.curves import check_curves, check_grid
 from curvecast.data.history import History
 from curvecast.data.observation import observe
 from curvecast.elastic.options import AlignmentOptions
-from curvecast.errors import InvalidOption, NotFitted
+from curvecast.errors import InvalidOption, NotFitted, TooFewCurves
 from curvecast.evaluation.backtesting import run_backtest
 from curvecast.evaluation.records import Record
 from curvecast.evaluation.scores import Backtest, Scheme
@@ -35,9 +34,8 @@ from curvecast.targets.adaptive import Adaptive
 from curvecast.targets.alignment import Alignment, clip
 from curvecast.targets.bands import Bands
 from curvecast.targets.draws import Draws
-from curvecast.targets.engines import Engine
+from curvecast.targets.engines import Engine, is_adaptive
 from curvecast.targets.exact import Exact
-from curvecast.targets.landmarks import read_landmarks
 from curvecast.targets.notices import atypical_notice, input_notices
 from curvecast.targets.requirements import possible_bands
 from curvecast.targets.summaries.request import SummaryRequest
@@ -54,7 +52,7 @@ class Forecaster:
 
     Args:
         smoothing: before alignment: `auto`, `none`, or a basis such as `fourier:15`, `spline:20`.
-        penalty: on warping; 0 aligns freely.
+        penalty: on warping; 0 aligns freely. `auto` is chosen for a series, and else 0.
         aligner: `native`, or `fdasrsf`, the slower reference.
         seed: picks the split into training and calibration parts.
         bounds: for the value bands; `auto` is a minimum of 0 while no value is negative.
@@ -84,7 +82,7 @@ class Forecaster:
         if not isinstance(bounds, Bounds) and bounds != "auto":
             raise InvalidOption(f"bounds is {bounds!r}; use 'auto' or Bounds(min, max).")
         self._options: AlignmentOptions = AlignmentOptions(
-            smoothing=smoothing, penalty=0.0 if penalty == "auto" else penalty, aligner=aligner
+            smoothing=smoothing, penalty=penalty, aligner=aligner
         )
         self._seed: int = int(seed)
         self._bounds: Bounds | Literal["auto"] = bounds
@@ -153,7 +151,7 @@ class Forecaster:
             times: in grid units, on the grid or off it. Times off it cost `finite_sample`.
             levels: the probabilities with which the bands are to cover.
             bands: by default all that the history is large enough for.
-            coverage: of the forecast and amplitude; the phase band is always simultaneous.
+            coverage: of the forecast and amplitude.
             group: learn from this group alone, with its own template and guarantee.
             covariates: the new curve's. Only the names given here are used; one that the history
                 cannot teach anything about is left out, with a warning.
@@ -164,6 +162,7 @@ class Forecaster:
             method: the smoother and its options.
             quantiles: probabilities, for which the forecast gets one-sided bounds.
             samples: how many whole paths over the unobserved points to give.
+            phase_coverage: of the phase band, which `fisher_rao` always makes simultaneous.
             windows: ranges in grid units to give `summaries` of, as `[(6, 10)]` or `"6-10,12-24"`.
                 `auto` is the whole period, and then a window round each peak of the template.
             thresholds, below: values for which each summary gives the chance of going above them,
@@ -178,18 +177,17 @@ class Forecaster:
         if not isinstance(method, Method):
             raise InvalidOption("method must be a curvecast.Method, such as Method(bandwidth=0.1).")
         check_choice("coverage", coverage, Coverage)
+        check_choice("phase_coverage", phase_coverage, Coverage)
         levels = check_levels(levels)
         observation, first_date = observe(offered.grid, values, times), self._start(start)
         draws = Draws.checked(quantiles, samples, len(observation.window.unobserved))
         asked = SummaryRequest.checked(offered, windows, thresholds, below, peak_span)
-        if adaptive is None:
-            adaptive = offered.calendar is not None and not follows_paper(method)
-        model, holder = self._known_for(first_date, earlier_only=adaptive), _holder(group)
-        if model is not self and first_date is not None:
-            holder += f" {'before' if adaptive else 'without'} {first_date[0]}"
+        adaptive = is_adaptive(offered, adaptive, method)
+        model = self._known_for(first_date, earlier_only=adaptive)
+        holder = _holder(group, None if model is self else first_date, adaptive)
         notices: list[Notice] = []
         wanted = possible_bands(bands, max(levels), model._count(group), holder, notices)
-        alignment = model._alignment(group)
+        alignment = model._alignment(group).on(first_date, adaptive=adaptive)
         history = alignment.history
         draws.check_possible(wanted, len(history), holder)
         known = encode(covariates, history.covariates)
@@ -206,7 +204,7 @@ class Forecaster:
         )
         forecast = maker.forecast(draws.probabilities) if "forecast" in wanted else None
         amplitude = maker.amplitude() if "amplitude" in wanted else None
-        phase = maker.phase() if "phase" in wanted else None
+        phase = maker.phase(phase_coverage) if "phase" in wanted else None
         p_value, unusual = engine.typicality()
         if unusual:
             notices.append(atypical_notice(p_value))
@@ -217,25 +215,39 @@ class Forecaster:
             forecast=forecast,
             amplitude=amplitude,
             phase=phase,
-            landmarks=read_landmarks(alignment.extrema(), history.grid, amplitude, phase)
-            if amplitude and phase
-            else (),
+            landmarks=maker.landmarks(amplitude, phase) if amplitude and phase else (),
             typicality=Typicality(p_value),
             warnings=tuple(notices),
             samples=maker.samples(draws.samples) if draws.samples else None,
             summaries=summarise(asked, engine, alignment, maker.bounds) if asked else None,
+            day_kind=alignment.day_kind,
+            holiday=alignment.holiday,
         )
 
-    def template(self, group: str | None = None, *, date: _Date | None = None) -> Floats:
-        """Return the (T,) Karcher mean of the training part, which curves are aligned to."""
-        alignment = self._alignment(group)
+    def template(
+        self, group: str | None = None, *, date: _Date | None = None, adaptive: bool = True
+    ) -> Floats:
+        """Return the (T,) Karcher mean of the training part, which curves are aligned to.
+
+        In a series it is that of the bands which `predict` gives with `date` as its `start`, and
+        the same `adaptive`. Among days, each kind has its own.
+        """
+        alignment = self._alignment_on(date, group, adaptive)
         return clip(alignment.template().values, alignment.bounds).copy()
 
     def register(
-        self, curves: ArrayLike, group: str | None = None, *, date: _Date | None = None
+        self,
+        curves: ArrayLike,
+        group: str | None = None,
+        *,
+        date: _Date | None = None,
+        adaptive: bool = True,
     ) -> Registration:
-        """Split complete (n, T) curves into what the amplitude and phase bands predict."""
-        alignment = self._alignment(group)
+        """Split complete (n, T) curves into what the amplitude and phase bands predict.
+
+        All are aligned to one template, which the other arguments name as for `template`.
+        """
+        alignment = self._alignment_on(date, group, adaptive)
         return alignment.register(check_curves(curves, len(alignment.history.grid)))
 
     def backtest(
@@ -250,6 +262,7 @@ class Forecaster:
         adaptive: bool | None = None,
         method: Method | None = None,
         max_tests: int = 100,
+        phase_coverage: Coverage = "simultaneous",
         progress: Callable[[int, int], None] | None = None,
     ) -> Backtest:
         """Predict curves of the history from the others, and score the bands.
@@ -278,6 +291,7 @@ class Forecaster:
             adaptive=adaptive,
             method=method,
             max_tests=max_tests,
+            phase_coverage=phase_coverage,
         )
         return run_backtest(record, trial, progress or (lambda done, total: None))
 
@@ -320,17 +334,26 @@ class Forecaster:
             alignments[group] = Alignment(history, whole.options, whole.bounds, whole.cache)
         return alignments[group]
 
-    def _start(self, start: _Date | None) -> Dates | None:
+    def _alignment_on(self, date: _Date | None, group: str | None, adaptive: bool) -> Alignment:
+        self._alignment(group)  # refuses a group that the whole history lacks
+        start = self._start(date, "date")
+        model = self._known_for(start, earlier_only=adaptive)
+        if not model._count(group):
+            holder = _holder(group, None if model is self else start, adaptive)
+            raise TooFewCurves(f"A template needs at least 1 curve, but {holder} has none.", 1, 0)
+        return model._alignment(group).on(start, adaptive=adaptive)
+
+    def _start(self, start: _Date | None, name: str = "start") -> Dates | None:
         calendar = self._alignment(None).history.calendar
         if calendar is None:
             if start is not None:
-                raise InvalidOption("start needs a series; pass a calendar to fit.")
+                raise InvalidOption(f"{name} needs a series; pass a calendar to fit.")
             return None
         if start is None:
             if not len(calendar.starts):
                 return None
             start = following(calendar.starts.max(), calendar.period)
-        return as_dates([start], "start")
+        return as_dates([start], name)
 
 
 @dataclass(frozen=True, eq=False)
@@ -353,5 +376,9 @@ class Backtested:
         return Backtested(other._take(history))
 
 
-def _holder(group: str | None) -> str:
-    return "the history" if group is None else f"group {group!r}"
+def _holder(group: str | None, left_out: Dates | None, adaptive: bool) -> str:
+    """Return what messages call the curves that are learned from."""
+    holder = "the history" if group is None else f"group {group!r}"
+    if left_out is None:
+        return holder
+    return f"{holder} {'before' if adaptive else 'without'} {left_out[0]}"

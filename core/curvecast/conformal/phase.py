@@ -1,4 +1,4 @@
-"""Bands that hold a whole warp of [0, 1] at its knots."""
+"""Bands for a warp of [0, 1] at its knots."""
 
 from collections.abc import Sequence
 
@@ -40,6 +40,18 @@ def tighten(inner: Edges) -> Edges:
     return Edges(
         *_tighten(contiguous(inner.point), contiguous(inner.lower), contiguous(inner.upper))
     )
+
+
+def loosen(inner: Edges) -> Edges:
+    """Pin the ends of a pointwise band, and widen it until its edges rise. The point is a warp.
+
+    `tighten` would carry a miss at one knot over to the next.
+    """
+    point = np.ascontiguousarray(inner.point)
+    warp = (_monotone(point, True) + _monotone(point, False)) / 2
+    lower = [_monotone(np.ascontiguousarray(edge), False) for edge in inner.lower]
+    upper = [_monotone(np.ascontiguousarray(edge), True) for edge in inner.upper]
+    return Edges(warp, np.minimum(lower, warp), np.maximum(upper, warp))
 
 
 @compiled(f"float64[::1]({VECTOR}, boolean)")

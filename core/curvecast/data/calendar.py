@@ -1,5 +1,6 @@
 """When each curve of a series happened, and what the calendar says of that date."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, Literal, TypeAlias
@@ -84,6 +85,11 @@ def day_kinds(dates: Dates) -> Ints:
     return np.maximum(weekdays(dates) - 4, 0)
 
 
+def kinds_with_holidays(dates: Dates, code: str | None) -> Ints:
+    """Return `day_kinds`, where a public holiday under `code` counts as a Sunday."""
+    return np.where(is_holiday(dates, code), 2, day_kinds(dates))
+
+
 def seasons(dates: Dates) -> Floats:
     """Place each date on the circle of the year, as (n, 2)."""
     angle = 2 * np.pi * dates.astype(np.int64) / DAYS_PER_YEAR
@@ -116,23 +122,40 @@ def holiday_regions(country: str) -> tuple[str, ...] | None:
         return None
 
 
+def holiday_name(day: np.datetime64, code: str | None) -> str | None:
+    """Return the name of the public holiday on a date, in English if that is known.
+
+    >>> holiday_name(np.datetime64("2024-10-03"), "DE")
+    'German Unity Day'
+    """
+    year = int(day.astype("datetime64[Y]").astype(np.int64)) + 1970
+    return holidays_of_year(code, year).get(int(day.astype(np.int64))) if code else None
+
+
 @lru_cache(maxsize=4096)
-def holidays_of_year(code: str, year: int) -> frozenset[int]:
-    """Return the public holidays under a code in any letter case, as days since 1970."""
+def holidays_of_year(code: str, year: int) -> Mapping[int, str]:
+    """Return the public holidays under a code in any letter case: names by days since 1970."""
     import holidays
 
     country, _, region = code.upper().partition("-")
     try:
         if not (country.isalpha() and len(country) in (2, 3)):
             raise NotImplementedError
+        whole = holidays.country_holidays(country)
         if region:
-            whole = holidays.country_holidays(country)
             names = (*whole.subdivisions_aliases, *whole.subdivisions)
             region = {name.upper(): name for name in names}.get(region, region)
-        table = holidays.country_holidays(country, subdiv=region or None, years=year)
+        # With no language, or one that it lacks, the package would follow the process's locale.
+        language = whole.default_language
+        if not (language or "").startswith("en") and "en_US" in whole.supported_languages:
+            language = "en_US"
+        table = holidays.country_holidays(
+            country, subdiv=region or None, years=year, language=language
+        )
     except NotImplementedError:
         raise InvalidOption(
             f"holidays is {code!r}; use an ISO 3166 country code, "
             "with a region if you like, such as US or DE-BY."
         ) from None
-    return frozenset(np.array(list(table), dtype="datetime64[D]").astype(np.int64).tolist())
+    days = np.array(list(table), dtype="datetime64[D]").astype(np.int64).tolist()
+    return dict(zip(days, table.values(), strict=True))

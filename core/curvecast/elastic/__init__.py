@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from curvecast.arrays import Floats
-from curvecast.elastic.options import Aligner, AlignmentOptions
+from curvecast.elastic.options import Aligner, AlignmentOptions, check_penalty
 from curvecast.elastic.srsf import curve_of, srsf_of
 from curvecast.errors import InvalidCurves
 
@@ -60,7 +60,7 @@ def align_srsfs(
     # Imported here so that options can be checked without loading numba.
     from curvecast.elastic.aligners import best_warps
 
-    options = AlignmentOptions(penalty=penalty, aligner=aligner)
+    penalty, options = check_penalty(penalty), AlignmentOptions(aligner=aligner)
     target, checked = _checked("template", template), _checked("srsfs", srsfs)
     if target.shape != checked.shape[-1:]:
         raise InvalidCurves(
@@ -71,7 +71,7 @@ def align_srsfs(
         raise InvalidCurves(
             f"srsfs have {len(target)} points; resample them to at most {_MAX_ALIGNED_POINTS}."
         )
-    warps = best_warps(target, np.atleast_2d(checked), options.penalty, options.aligner)
+    warps = best_warps(target, np.atleast_2d(checked), penalty, options.aligner)
     return warps.reshape(checked.shape)
 
 

@@ -6,14 +6,20 @@ from curvecast.arrays import Floats
 from curvecast.elastic.dynamic_programming import align_pairs
 from curvecast.elastic.edges import REACH
 from curvecast.elastic.options import Aligner
+from curvecast.elastic.refinement import refine
 from curvecast.elastic.srsf import divide, norms
 
 _RIGID = 1e12
 """A penalty at which SRSFs of norm 1 no longer warp at all; more could overflow float32."""
 
 
-def best_warps(template: Floats, srsfs: Floats, penalty: float, aligner: Aligner) -> Floats:
-    """Return for each SRSF q the γ that minimises ‖template − (q∘γ)√γ′‖² + λ∫(1 − √γ′)²."""
+def best_warps(
+    template: Floats, srsfs: Floats, penalty: float, aligner: Aligner, *, refined: bool = False
+) -> Floats:
+    """Return for each SRSF q the γ that minimises ‖template − (q∘γ)√γ′‖² + λ∫(1 − √γ′)².
+
+    It passes through grid points, unless it is `refined`.
+    """
     template_norm, lengths = norms(template), norms(srsfs)
     warps = np.tile(np.linspace(0, 1, len(template)), (len(srsfs), 1))
     moving = np.flatnonzero((lengths > 0) & (template_norm > 0))
@@ -21,9 +27,9 @@ def best_warps(template: Floats, srsfs: Floats, penalty: float, aligner: Aligner
     with np.errstate(over="ignore"):
         penalties = np.minimum(penalty / lengths[moving] / template_norm, _RIGID)
     align = _native if aligner == "native" else _reference
-    warps[moving] = align(
-        divide(template, template_norm), divide(srsfs, lengths)[moving], penalties
-    )
+    template, srsfs = divide(template, template_norm), divide(srsfs, lengths)[moving]
+    found = align(template, srsfs, penalties)
+    warps[moving] = refine(template, srsfs, found, penalties) if refined else found
     return warps
 
 

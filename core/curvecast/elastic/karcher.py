@@ -14,7 +14,7 @@ _FIRST_SAMPLE = 128
 """A mean of more SRSFs is one round on from the mean of this many."""
 
 
-def karcher_mean(srsfs: Floats, penalty: float, aligner: Aligner) -> Floats:
+def karcher_mean(srsfs: Floats, penalty: float, aligner: Aligner, *, refined: bool) -> Floats:
     """Return a q that locally minimises Σᵢ min over γ of ‖q − (qᵢ∘γ)√γ′‖² + λ∫(1 − √γ′)².
 
     Each round aligns the SRSFs to the mean, centres the warps so that they average to the
@@ -22,14 +22,15 @@ def karcher_mean(srsfs: Floats, penalty: float, aligner: Aligner) -> Floats:
     """
     mean: Floats
     if len(srsfs) > _FIRST_SAMPLE:
-        mean, rounds = karcher_mean(spaced_rows(srsfs, _FIRST_SAMPLE), penalty, aligner), 1
+        sample = spaced_rows(srsfs, _FIRST_SAMPLE)
+        mean, rounds = karcher_mean(sample, penalty, aligner, refined=refined), 1
     else:
         gaps = ((srsfs - srsfs.mean(axis=0)) ** 2).sum(axis=1)
         # Two curves are equally near their mean: rounding must not choose between them.
         mean, rounds = srsfs[np.argmax(gaps <= gaps.min() * (1 + 1e-9))], _MAX_ROUNDS
     previous = np.inf
     for _ in range(rounds):
-        warps = best_warps(mean, srsfs, penalty, aligner)
+        warps = best_warps(mean, srsfs, penalty, aligner, refined=refined)
         aligned = warp_srsfs(srsfs, compose(warps, inverse_mean(warps)))
         mean = aligned.mean(axis=0)
         spread = ((aligned - mean) ** 2).mean()

@@ -55,11 +55,15 @@ class Reference:
     Attributes:
         scale: the training SRSFs' median norm. Dividing by it frees the penalty from the unit.
         srsf: the Karcher mean of the scaled SRSFs.
+        penalty: λ, on warping.
+        refined: whether warps may pass between the grid's points.
     """
 
     smoothing: Basis | LocalLinear | None
     scale: float
     srsf: Floats
+    penalty: float
+    refined: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,8 +73,11 @@ class Template(Reference):
     values: Floats
 
 
-def fit_template(training: Floats, grid: Floats, options: AlignmentOptions) -> Template:
-    """Learn all that `register` needs from the (n, T) training curves."""
+def fit_template(
+    training: Floats, grid: Floats, options: AlignmentOptions, *, refined: bool = False
+) -> Template:
+    """Learn all that `register` needs from the (n, T) training curves. A penalty of `auto` is 0."""
+    penalty = 0.0 if isinstance(options.penalty, str) else options.penalty
     training = spaced_rows(training, _MAX_TRAINING)
     times, shapes = unit_times(grid), training - training[:, :1]
     even = resample(shapes, times)
@@ -79,11 +86,11 @@ def fit_template(training: Floats, grid: Floats, options: AlignmentOptions) -> T
     lengths = norms(srsfs)
     scale = np.median(lengths[lengths > 0]) if lengths.any() else 1.0
     srsfs = snap(divide(srsfs, np.maximum(scale, lengths / _MAX_NORM)))
-    mean = karcher_mean(srsfs, options.penalty + _TIE_PENALTY, options.aligner)
-    reference = Reference(learned, float(scale), mean)
+    mean = karcher_mean(srsfs, penalty + _TIE_PENALTY, options.aligner, refined=refined)
+    reference = Reference(learned, float(scale), mean, penalty, refined)
     # Integrating the mean SRSF instead would flatten the peaks and drift off the curves' level.
     aligned = register(training, grid, reference, options).amplitude
-    return Template(learned, reference.scale, mean, _winsorised_mean(aligned))
+    return Template(**vars(reference), values=_winsorised_mean(aligned))
 
 
 def register(
@@ -93,13 +100,14 @@ def register(
     times = unit_times(grid)
     amplitude, phase = np.empty(curves.shape), np.empty(curves.shape)
     smoother = _smoother(template.smoothing, even_points(times))
-    penalty, batch = options.penalty + _TIE_PENALTY, max(1, _BATCH_VALUES // len(times))
+    penalty, batch = template.penalty + _TIE_PENALTY, max(1, _BATCH_VALUES // len(times))
     for at in (slice(row, row + batch) for row in range(0, len(curves), batch)):
         # Without its offset a constant curve is 0, which no rounding disturbs.
         starts = curves[at, :1]
         smoothed = smoother(resample(curves[at] - starts, times))
         srsfs = snap(_srsfs(smoothed) / template.scale)
-        warps = compose(best_warps(template.srsf, srsfs, penalty, options.aligner), times)
+        found = best_warps(template.srsf, srsfs, penalty, options.aligner, refined=template.refined)
+        warps = compose(found, times)
         phase[at] = _in_grid_units(warps, grid, times)
         if smoother.factors:
             amplitude[at] = starts + compose(smoothed, warps)

@@ -84,7 +84,9 @@ def _test(
         "start": calendar.starts[row] if calendar else None,
     }
     predictions = {at: model.predict(record.seen(row, at), **options) for at in trial.cutoffs}
-    truths = _truths(record, row, model.alignment(trial.group), trial.bands)
+    start = calendar.starts[[row]] if calendar else None
+    alignment = model.alignment(trial.group).on(start, adaptive=trial.options["adaptive"])
+    truths = _truths(record, row, alignment, trial.bands)
     for name in trial.bands:
         band: Band = getattr(predictions[trial.cutoffs[0]], name)
         times = band.grid if isinstance(band, PhaseBand) else grid

@@ -17,6 +17,7 @@ from curvecast.evaluation.records import Record
 from curvecast.evaluation.scores import Scheme
 from curvecast.options import BandName, Coverage, Method, check_choice
 from curvecast.results.prediction import Notice
+from curvecast.targets.engines import is_adaptive
 from curvecast.targets.requirements import curves_needed, possible_bands
 
 MAX_CUTOFFS = 24
@@ -47,6 +48,7 @@ def plan_trial(
     adaptive: bool | None,
     method: Method | None,
     max_tests: int,
+    phase_coverage: Coverage = "simultaneous",
 ) -> Trial:
     """Check the options of `Forecaster.backtest`, and cut the folds.
 
@@ -56,6 +58,7 @@ def plan_trial(
     count = len(history.group(group))
     check_choice("scheme", scheme, Scheme)
     check_choice("coverage", coverage, Coverage)
+    check_choice("phase_coverage", phase_coverage, Coverage)
     if not (isinstance(max_tests, Integral) and max_tests > 0):
         raise InvalidOption(f"max_tests is {max_tests!r}; use a whole number above 0.")
     if adaptive and not rolling:
@@ -78,7 +81,8 @@ def plan_trial(
     else:
         folds = shuffled_folds(eligible, needed, max_tests)
     options: dict[str, Any] = {"levels": levels, "coverage": coverage, "method": method}
-    options["adaptive"] = adaptive if rolling else False
+    options["adaptive"] = rolling and is_adaptive(history, adaptive, method)
+    options["phase_coverage"] = phase_coverage
     times = _check_cutoffs(cutoffs, history.grid)
     return Trial(scheme, folds, times, wanted, group, options, notices)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from curvecast._runtime.lazy import lazy
 from curvecast.arrays import Floats
-from curvecast.conformal.phase import tighten
+from curvecast.conformal.phase import loosen, tighten
 from curvecast.conformal.rules import Outcome
 from curvecast.conformal.workspace import Workspace
 from curvecast.data.curves import to_unit_interval
@@ -48,19 +48,20 @@ class Adaptive:
         )
         return self._band(self.live.predict(responses), coverage)
 
-    def phase(self, alignment: Alignment, knots: Floats) -> Outcome:
+    def phase(self, alignment: Alignment, knots: Floats, coverage: Coverage) -> Outcome:
         method = self.work.question.method
         if method.phase_score == "fisher_rao":
             # The paper's score has no paths, and does not follow drift.
-            return replace(self._exact.phase(alignment, knots), guarantee="empirical")
+            return replace(self._exact.phase(alignment, knots, coverage), guarantee="empirical")
         responses = Responses(
             f"phase:{alignment.key}:{method.phase_knots}",
             lambda: alignment.unit_warps(knots)[:, 1:-1],
             to_unit_interval(knots[1:-1], knots),
             None,
         )
-        inner = self._band(self.live.predict(responses), "simultaneous", _OPTIMISM_OF_WARPS)
-        return Outcome(tighten(inner.edges), inner.guarantee, inner.calibration_size, inner.choices)
+        inner = self._band(self.live.predict(responses), coverage, _OPTIMISM_OF_WARPS)
+        edges = tighten(inner.edges) if coverage == "simultaneous" else loosen(inner.edges)
+        return Outcome(edges, inner.guarantee, inner.calibration_size, inner.choices)
 
     def certain(self, values: Floats, calibration_size: int) -> Outcome:
         return replace(self._exact.certain(values, self.live.fit.replayed), guarantee="empirical")

@@ -1,24 +1,28 @@
-"""A history's template, and curves registered to it, kept in the cache."""
+"""A history's templates, and curves registered to them, kept in the cache."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from typing import get_args
 
 import numpy as np
 
-from curvecast._runtime.cache import ArrayCache, cache_key, digest
+from curvecast._runtime.cache import ArrayCache, cache_key
 from curvecast._runtime.fits import cached_fit
 from curvecast._runtime.lazy import lazy
-from curvecast.arrays import Floats, Ints
+from curvecast.arrays import Dates, Floats, Ints
+from curvecast.conformal.holidays import holiday_code
+from curvecast.data.calendar import following, holiday_name, kinds_with_holidays
 from curvecast.data.curves import interpolate, to_unit_interval
 from curvecast.data.history import History
 from curvecast.data.split import steady_rows, template_size
 from curvecast.elastic.options import AlignmentOptions
-from curvecast.elastic.registration import Template, describe_smoothing, fit_template, register
-from curvecast.errors import TooFewCurves
-from curvecast.options import Bounds
+from curvecast.elastic.registration import Template, describe_smoothing, register
+from curvecast.options import Bounds, DayKind
 from curvecast.results.prediction import Registration
-from curvecast.targets.landmarks import Extrema, find_extrema
+from curvecast.targets.landmarks import Extrema
+from curvecast.targets.templates import Pool, pools_by_kind
 
 _BLOCK = 28
+_KEPT_PERIODS = 8
 
 
 def clip(values: Floats, bounds: Bounds) -> Floats:
@@ -29,28 +33,59 @@ def clip(values: Floats, bounds: Bounds) -> Floats:
 
 
 @dataclass(frozen=True, eq=False)
-class _TemplateFit:
-    template: Template
-    extrema: Extrema
-
-
-@dataclass(frozen=True, eq=False)
 class Alignment:
-    """Amplitudes are clipped to `bounds` like their band, since smoothing can overshoot them."""
+    """What one new curve is compared with. Among days, each has the template of its own kind.
+
+    Attributes:
+        bounds: amplitudes are clipped to them like their band, since smoothing can overshoot.
+        start: (1,), the new period's first date; by default it follows the history.
+        adaptive: whether holidays may be recognised from every day, as in the live engine. Which
+            days make a template is always decided by the training part alone.
+    """
 
     history: History
     options: AlignmentOptions
     bounds: Bounds
     cache: ArrayCache
+    start: Dates | None = None
+    adaptive: bool = True
+    _periods: dict[tuple[bytes, bool], "Alignment"] = field(default_factory=dict, init=False)
+
+    def on(self, start: Dates | None, *, adaptive: bool) -> "Alignment":
+        """Return the alignment of the period that begins on the (1,) `start`."""
+        if start is None or self._dates is None:
+            return self
+        key = start.tobytes(), adaptive
+        alignment = self._periods.get(key)
+        if alignment is None:
+            if len(self._periods) >= _KEPT_PERIODS:
+                self._periods.clear()
+            alignment = self._periods[key] = replace(self, start=start, adaptive=adaptive)
+        return alignment
 
     @property
     def training_size(self) -> int:
         return template_size(len(self.history))
 
     @lazy
+    def day_kind(self) -> DayKind | None:
+        """The new period's, if it is a day."""
+        return None if self._dates is None else get_args(DayKind)[self._kinds[-1]]
+
+    @lazy
+    def holiday(self) -> str | None:
+        """The name of the public holiday that the new day is."""
+        return None if self._dates is None else holiday_name(self._dates[-1], self._holidays)
+
+    @lazy
     def key(self) -> str:
         """Names the history's registration."""
-        return cache_key("registration", self._template_key, self.history.curves, self.bounds)
+        return self._key_of(np.arange(len(self.history)))
+
+    @lazy
+    def choices(self) -> dict[str, str | int | float]:
+        """Which days the template is of, and its penalty, as a band's `method` says them."""
+        return {"template": self._pool.days, "penalty": self.template().penalty}
 
     @lazy
     def smoothing(self) -> str:
@@ -58,31 +93,30 @@ class Alignment:
         return describe_smoothing(self.template())
 
     def template(self) -> Template:
-        """Return the template, which is learned from the training part alone."""
-        return self._fit.template
+        """Return the new curve's template, which is learned from the training part alone."""
+        return self._pool.fit.template
 
     def extrema(self) -> Extrema:
         """Return the template's prominent peaks and troughs."""
-        return self._fit.extrema
+        return self._pool.fit.extrema
 
     def register(self, curves: Floats) -> Registration:
-        """Split complete (n, T) curves into amplitude and phase."""
-        aligned = register(curves, self.history.grid, self.template(), self.options)
-        return Registration(clip(aligned.amplitude, self.bounds), aligned.phase)
+        """Split complete (n, T) curves into amplitude and phase, as the new curve is."""
+        return self._register(curves, self._pool)
 
     def registered(self) -> Registration:
-        """Return the registration of the history itself.
+        """Return the registration of the history itself, each curve to its own template.
 
-        While a series' template stands, its curves are cached in blocks of consecutive periods, so
+        While a series' templates stand, its curves are cached in blocks of consecutive periods, so
         that a new period registers only its own block. Each call puts them together anew.
         """
         curves, arrival = self.history.curves, self.history.arrival
         if self._steady_rows is None:
-            return self._registered(curves)
+            return self._registered(np.arange(len(curves)))
         order = np.argsort(arrival)
         amplitude, phase = np.empty(curves.shape), np.empty(curves.shape)
         for rows in np.split(order, np.flatnonzero(np.diff(arrival[order] // _BLOCK)) + 1):
-            block = self._registered(curves[rows])
+            block = self._registered(rows)
             amplitude[rows], phase[rows] = block.amplitude, block.phase
         return Registration(amplitude, phase)
 
@@ -91,20 +125,62 @@ class Alignment:
         grid = self.history.grid
         return to_unit_interval(interpolate(self.registered().phase, grid, knots), grid)
 
-    def _registered(self, curves: Floats) -> Registration:
-        key = cache_key("registration", self._template_key, curves, self.bounds)
-        return cached_fit(self.cache, key, Registration, lambda: self.register(curves))
+    def _register(self, curves: Floats, pool: Pool) -> Registration:
+        aligned = register(curves, self.history.grid, pool.fit.template, self.options)
+        return Registration(clip(aligned.amplitude, self.bounds), aligned.phase)
+
+    def _registered(self, rows: Ints) -> Registration:
+        def compute() -> Registration:
+            curves, kinds = self.history.curves[rows], self._kinds[rows]
+            amplitude, phase = np.empty(curves.shape), np.empty(curves.shape)
+            for kind in np.unique(kinds):
+                alike = kinds == kind
+                part = self._register(curves[alike], self._pools[kind])
+                amplitude[alike], phase[alike] = part.amplitude, part.phase
+            return Registration(amplitude, phase)
+
+        return cached_fit(self.cache, self._key_of(rows), Registration, compute)
+
+    def _key_of(self, rows: Ints) -> str:
+        templates, curves = [pool.key for pool in self._pools], self.history.curves[rows]
+        return cache_key("registration", templates, self._kinds[rows], curves, self.bounds)
 
     @lazy
-    def _fit(self) -> _TemplateFit:
-        if len(self.history) == 0:
-            raise TooFewCurves("A template needs at least 1 curve, but the history has none.", 1, 0)
+    def _dates(self) -> Dates | None:
+        """Those of the history and then of the new curve, if they are days."""
+        calendar, whole = self.history.calendar, (self.history.whole or self.history).calendar
+        if calendar is None or whole is None or calendar.period != "day" or not len(self.history):
+            return None
+        new = following(whole.starts.max(), "day") if self.start is None else self.start
+        return np.append(calendar.starts, new)
 
-        def fit() -> _TemplateFit:
-            fitted = fit_template(self._training, self.history.grid, self.options)
-            return _TemplateFit(fitted, find_extrema(fitted.values))
+    @lazy
+    def _holidays(self) -> str | None:
+        whole = self.history.whole or self.history
+        if self.adaptive:
+            return holiday_code(whole, len(whole), self.cache)
+        return holiday_code(self.history, self.training_size, self.cache)
 
-        return cached_fit(self.cache, self._template_key, _TemplateFit, fit)
+    @lazy
+    def _kinds(self) -> Ints:
+        """(n + 1,): the position in `_pools` of each curve's, and then of the new one's."""
+        if self._dates is None:
+            return np.zeros(len(self.history) + 1, np.int64)
+        return kinds_with_holidays(self._dates, self._holidays)
+
+    @property
+    def _pool(self) -> Pool:
+        return self._pools[int(self._kinds[-1])]
+
+    @lazy
+    def _pools(self) -> tuple[Pool, ...]:
+        history, rows = self.history, self._training_rows
+        in_series = history.calendar is not None
+        pool = Pool("all", history.curves[rows], history.grid, self.options, in_series, self.cache)
+        if self._dates is None:
+            return (pool,)
+        holidays = holiday_code(history, self.training_size, self.cache)
+        return pools_by_kind(pool, self._dates[rows], holidays)
 
     @lazy
     def _steady_rows(self) -> Ints | None:
@@ -112,10 +188,5 @@ class Alignment:
         return steady_rows(history.arrival[: self.training_size]) if history.calendar else None
 
     @property
-    def _training(self) -> Floats:
-        rows = self._steady_rows
-        return self.history.curves[slice(self.training_size) if rows is None else rows]
-
-    @lazy
-    def _template_key(self) -> str:
-        return cache_key("template", digest(self.history.grid, self._training), self.options)
+    def _training_rows(self) -> Ints:
+        return np.arange(self.training_size) if self._steady_rows is None else self._steady_rows

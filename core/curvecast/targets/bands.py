@@ -1,7 +1,7 @@
 """The forecast, amplitude and phase bands of one question, by either engine."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,9 +12,10 @@ from curvecast.conformal.rules import Outcome
 from curvecast.data.curves import interpolate
 from curvecast.options import BandName, Bounds, Coverage
 from curvecast.results.bands import AmplitudeBand, Band, Interval, PhaseBand, Quantile
-from curvecast.results.prediction import Notice, Registration
+from curvecast.results.prediction import Landmark, Notice, Registration
 from curvecast.targets.alignment import Alignment, clip
 from curvecast.targets.engines import Engine
+from curvecast.targets.landmarks import read_landmarks
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,28 +64,40 @@ class Bands:
         else:
             outcome = self.engine.amplitude(alignment, self.coverage)
         rows = clip(outcome.edges.rows, alignment.bounds)
+        options: dict[str, Any] = alignment.choices | {"smoothing": alignment.smoothing}
         return AmplitudeBand(
-            **self._fields("amplitude", outcome, rows, smoothing=alignment.smoothing),
+            **self._fields("amplitude", outcome, rows, **options),
             template=clip(alignment.template().values, alignment.bounds).copy(),
         )
 
-    def phase(self) -> PhaseBand:
-        """Return the band that holds the whole warp at its knots."""
+    def phase(self, coverage: Coverage) -> PhaseBand:
+        """Return the band for the warp at its knots."""
         method, grid = self.engine.work.question.method, self.alignment.history.grid
+        if method.phase_score == "fisher_rao":
+            # That score is of the whole warp. Its band holds at each knot too.
+            coverage = "simultaneous"
         knots = np.linspace(grid[0], grid[-1], method.phase_knots) if method.phase_knots else grid
         if self._is_complete or len(knots) == 2:
             known = self._registration.phase if self._is_complete else grid[None]
             outcome = self.engine.certain(interpolate(known, grid, knots)[0], self._ranked)
             rows = outcome.edges.rows
         else:
-            outcome = self.engine.phase(self.alignment, knots)
+            outcome = self.engine.phase(self.alignment, knots, coverage)
             rows = grid[0] + outcome.edges.rows * (grid[-1] - grid[0])
             rows = np.minimum(rows, grid[-1])
             rows[:, -1] = grid[-1]
         options: dict[str, Any] = {"phase_score": method.phase_score, "phase_knots": len(knots)}
-        fields = self._fields("phase", outcome, rows, **options)
-        fields["coverage"] = "simultaneous"
+        fields = self._fields("phase", outcome, rows, **options, **self.alignment.choices)
+        fields["coverage"] = coverage
         return PhaseBand(**fields, grid=knots.copy())
+
+    def landmarks(self, amplitude: AmplitudeBand, phase: PhaseBand) -> tuple[Landmark, ...]:
+        """Read the template's peaks and troughs off the two bands."""
+        if phase.coverage == "pointwise" and self.engine.work.question.method.phase_knots:
+            # A time between two knots is bounded only by a band that holds at both at once.
+            phase = replace(self, notices=[]).phase("simultaneous")
+        found, grid = self.alignment.extrema(), self.alignment.history.grid
+        return read_landmarks(found, grid, amplitude, phase)
 
     @property
     def _is_complete(self) -> bool:
@@ -104,7 +117,7 @@ class Bands:
         return self.engine.work.question.observation.completed(clip(unobserved, self.bounds))
 
     def _fields(
-        self, name: BandName, outcome: Outcome, rows: Floats, **more: str | int
+        self, name: BandName, outcome: Outcome, rows: Floats, **more: str | float
     ) -> dict[str, Any]:
         if outcome.fell_back:
             message = (

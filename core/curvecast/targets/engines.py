@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from typing import Protocol
 
 from curvecast.arrays import Floats
-from curvecast.conformal.rules import Outcome
+from curvecast.conformal.rules import Outcome, follows_paper
 from curvecast.conformal.workspace import Workspace
-from curvecast.options import Coverage
+from curvecast.data.history import History
+from curvecast.options import Coverage, Method
 from curvecast.targets.alignment import Alignment
 
 
@@ -29,7 +30,7 @@ class Engine(Protocol):
 
     def amplitude(self, alignment: Alignment, coverage: Coverage) -> Outcome: ...
 
-    def phase(self, alignment: Alignment, knots: Floats) -> Outcome:
+    def phase(self, alignment: Alignment, knots: Floats, coverage: Coverage) -> Outcome:
         """Return the band for the warp of [0, 1] at three or more knots."""
 
     def certain(self, values: Floats, calibration_size: int) -> Outcome:
@@ -37,3 +38,10 @@ class Engine(Protocol):
 
     def typicality(self) -> tuple[float, bool]:
         """Return the p-value of the observation, and whether it deserves a warning."""
+
+
+def is_adaptive(history: History, asked: bool | None, method: Method | None) -> bool:
+    """Say whether the live engine answers: by default in a series, bar the paper's samples."""
+    if asked is not None:
+        return asked
+    return history.calendar is not None and not (method and follows_paper(method))

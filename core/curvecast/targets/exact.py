@@ -7,7 +7,7 @@ import numpy as np
 
 from curvecast.arrays import Floats
 from curvecast.conformal.intervals import Edges, Scales, one_sided, pointwise, simultaneous
-from curvecast.conformal.phase import fisher_rao_envelope, root_increments, tighten
+from curvecast.conformal.phase import fisher_rao_envelope, loosen, root_increments, tighten
 from curvecast.conformal.ranks import tuning_size
 from curvecast.conformal.rules import Outcome, conformal_band, follows_paper
 from curvecast.conformal.target import Target
@@ -51,21 +51,23 @@ class Exact:
         )
         return self._band(target, coverage)
 
-    def phase(self, alignment: Alignment, knots: Floats) -> Outcome:
+    def phase(self, alignment: Alignment, knots: Floats, coverage: Coverage) -> Outcome:
         method = self.work.question.method
-        on_sphere = method.phase_score == "fisher_rao"
+        on_sphere, joint = method.phase_score == "fisher_rao", coverage == "simultaneous"
 
         def responses() -> Floats:
             warps = alignment.unit_warps(knots)
             return root_increments(warps) if on_sphere else warps[:, 1:-1]
 
         def shape(residuals: Residuals, scales: Scales, levels: Sequence[float]) -> Edges:
+            if not joint:
+                return loosen(pointwise(residuals, scales, levels))
             envelope = fisher_rao_envelope if on_sphere else simultaneous
             return tighten(envelope(residuals, scales, levels))
 
         key = f"phase {alignment.key} {method.phase_score} {method.phase_knots}"
         target = Target(key, responses, alignment.training_size, len(knots))
-        return conformal_band(self.work, target, self.levels, shape, joint=True)
+        return conformal_band(self.work, target, self.levels, shape, joint=joint)
 
     def certain(self, values: Floats, calibration_size: int) -> Outcome:
         edge = np.tile(values, (len(self.levels), 1))

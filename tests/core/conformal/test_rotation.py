@@ -82,13 +82,14 @@ def rotate(case, band):
             covariates=[known[day] for day in past],
             calendar=calendar if case.calendar else None,
         )
+        start = DATES[new] if case.calendar else None
         prediction = model.predict(
             curves[new, :SEEN],
             levels=LEVELS,
             bands=[band],
             group=case.group,
             covariates=known[new] if case.covariates else None,
-            start=DATES[new] if case.calendar else None,
+            start=start,
             adaptive=False,
             method=case.method,
         )
@@ -96,7 +97,10 @@ def rotate(case, band):
         assert made.guarantee == "finite_sample"
         truth, points = curves[new], slice(SEEN, None)
         if band == "amplitude":
-            truth, points = model.register([truth], case.group).amplitude[0], slice(None)
+            truth, points = (
+                model.register([truth], case.group, date=start, adaptive=False).amplitude[0],
+                slice(None),
+            )
         return made, [((i.lower <= truth) & (truth <= i.upper))[points] for i in made.intervals]
 
     size = turn(case.count)[0].calibration_size
@@ -136,7 +140,9 @@ def test_the_rotated_holidays_are_recognised_from_the_training_part():
 
 
 def test_a_template_that_learns_from_calibration_curves_is_caught(monkeypatch):
-    monkeypatch.setattr(Alignment, "_training", property(lambda self: self.history.curves))
+    monkeypatch.setattr(
+        Alignment, "_training_rows", property(lambda self: np.arange(len(self.history)))
+    )
     assert wrong_counts(CASES["too few for scales"], "amplitude") > 0
 
 

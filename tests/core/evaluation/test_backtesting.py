@@ -45,7 +45,7 @@ def test_amplitude_and_phase_are_scored_with_each_days_own_template():
         for day in range(78, 90):
             model = series(day)
             band = getattr(model.predict(CURVES[day, :5], bands=[result.band]), result.band)
-            past = getattr(model.register(CURVES[:day]), result.band)
+            past = getattr(model._alignment(None).registered(), result.band)
             widths.append((band.intervals[0].upper - band.intervals[0].lower)[points])
             plain.append(np.ptp(np.quantile(past, [0.05, 0.95], axis=0), axis=0)[points])
         assert result.width == pytest.approx(np.mean(widths))

@@ -3,6 +3,7 @@ import pytest
 
 from curvecast import Bounds, Calendar
 from curvecast._runtime.cache import MemoryCache
+from curvecast.data.calendar import day_kinds
 from curvecast.data.history import History
 from curvecast.elastic.options import AlignmentOptions
 from curvecast.elastic.registration import fit_template
@@ -22,7 +23,7 @@ def aligned(rows, period="day", cache=None, starts=None, ids=None):
     starts = STARTS[period] if starts is None else starts
     calendar = Calendar(period=period, starts=starts[rows])
     history = History.of(GRID, CURVES[rows], calendar=calendar, ids=ids)
-    return Alignment(history, AlignmentOptions(), Bounds(min=0), cache or MemoryCache())
+    return Alignment(history, AlignmentOptions(penalty=0), Bounds(min=0), cache or MemoryCache())
 
 
 @pytest.mark.parametrize("period", STARTS)
@@ -30,18 +31,19 @@ def aligned(rows, period="day", cache=None, starts=None, ids=None):
 def test_most_new_periods_keep_the_template_and_register_only_their_blocks(
     period, slides, monkeypatch
 ):
-    cache, register, counts, templates = MemoryCache(), Alignment.register, [], set()
+    cache, register, counts, templates = MemoryCache(), Alignment._register, [], set()
 
-    def counted(self, curves):
+    def counted(self, curves, pool):
         counts[-1] += len(curves)
-        return register(self, curves)
+        return register(self, curves, pool)
 
-    monkeypatch.setattr(Alignment, "register", counted)
+    monkeypatch.setattr(Alignment, "_register", counted)
     for stop in range(365, 421):
         alignment = aligned(slice(slides * (stop - 365), stop), period, cache)
         counts.append(0)
         alignment.registered()
-        template = alignment.template().values.tobytes()
+        a_later_monday = np.array(["2030-01-07"], "datetime64[D]")
+        template = alignment.on(a_later_monday, adaptive=True).template().values.tobytes()
         assert template not in templates or counts[-1] <= 3 * 28
         templates.add(template)
     assert 2 <= len(templates) <= 8
@@ -49,15 +51,19 @@ def test_most_new_periods_keep_the_template_and_register_only_their_blocks(
 
 def test_blocks_give_the_registration_of_the_whole_history_and_are_its_only_copy():
     alignment = aligned(np.delete(np.arange(300), np.arange(100, 170)))
-    blocks, whole = alignment.registered(), alignment.register(alignment.history.curves)
-    np.testing.assert_array_equal(blocks.amplitude, whole.amplitude)
-    np.testing.assert_array_equal(blocks.phase, whole.phase)
-    assert alignment.cache.size < 1.5 * (whole.amplitude.nbytes + whole.phase.nbytes)
+    blocks, history = alignment.registered(), alignment.history
+    for kind in range(3):
+        rows = day_kinds(history.calendar.starts) == kind
+        own = alignment.on(history.calendar.starts[rows][:1], adaptive=True)
+        whole = own.register(history.curves[rows])
+        np.testing.assert_array_equal(blocks.amplitude[rows], whole.amplitude)
+        np.testing.assert_array_equal(blocks.phase[rows], whole.phase)
+    assert alignment.cache.size < 1.5 * (blocks.amplitude.nbytes + blocks.phase.nbytes)
 
 
 @pytest.mark.parametrize(
     "alignment",
-    [aligned(slice(95)), aligned(slice(200), "year", starts=STARTS["day"])],
+    [aligned(slice(95), "week"), aligned(slice(200), "year", starts=STARTS["day"])],
     ids=["short", "all in one period"],
 )
 def test_a_series_with_no_blocks_to_spare_learns_from_all_its_training_part(alignment):
@@ -68,9 +74,10 @@ def test_a_series_with_no_blocks_to_spare_learns_from_all_its_training_part(alig
 
 def test_the_dates_of_the_calibration_part_have_no_say_in_the_template():
     ids = STEPS[:200].astype(str)
-    first = aligned(slice(200), ids=ids)
+    first, monday = aligned(slice(200), ids=ids), STARTS["day"][:1]
     moved = STARTS["day"].copy()
     calibration = first.history.arrival[100:] - first.history.arrival.min()
     moved[calibration] += np.where(np.arange(100) % 2, 1000, -1000)
     second = aligned(slice(200), starts=moved, ids=ids)
-    np.testing.assert_array_equal(first.template().values, second.template().values)
+    templates = (each.on(monday, adaptive=False).template().values for each in (first, second))
+    np.testing.assert_array_equal(*templates)
