@@ -264,6 +264,10 @@ class Forecaster:
         max_tests: int = 100,
         phase_coverage: Coverage = "simultaneous",
         progress: Callable[[int, int], None] | None = None,
+        windows: Windows | None = None,
+        thresholds: Thresholds | None = None,
+        below: Thresholds | None = None,
+        peak_span: float | str | None = None,
     ) -> Backtest:
         """Predict curves of the history from the others, and score the bands.
 
@@ -292,6 +296,10 @@ class Forecaster:
             method=method,
             max_tests=max_tests,
             phase_coverage=phase_coverage,
+            windows=windows,
+            thresholds=thresholds,
+            below=below,
+            peak_span=peak_span,
         )
         return run_backtest(record, trial, progress or (lambda done, total: None))
 

@@ -6,13 +6,13 @@ from pydantic import Field
 
 from curvecast.evaluation.scores import Scheme
 from curvecast.options import BandName, Coverage
-from curvecast_server.fields import Body, Flag, Grid, Integer, Number, Text
-from curvecast_server.predictions.schemas import MAX_LEVELS, MethodOptions
+from curvecast_server.fields import Flag, Grid, Integer, Number, Text
+from curvecast_server.predictions.schemas import MAX_LEVELS, MethodOptions, SummaryOptions
 
 MAX_TESTS = 1000
 
 
-class BacktestRequest(Body):
+class BacktestRequest(SummaryOptions):
     """Every field is optional. Those that a prediction has mean the same here."""
 
     scheme: Scheme = Field(
@@ -31,6 +31,7 @@ class BacktestRequest(Body):
     levels: list[Number] = Field(default=[0.9], min_length=1, max_length=MAX_LEVELS)
     bands: Annotated[list[BandName], Field(min_length=1, max_length=3)] | None = None
     coverage: Coverage = "pointwise"
+    phase_coverage: Coverage = "simultaneous"
     group: Text | None = None
     adaptive: Flag | None = Field(
         default=None,

@@ -1,12 +1,12 @@
 """A backtest as a flat table, for spreadsheets and the terminal."""
 
 from collections.abc import Iterator
-from typing import Any, Literal, TypeAlias
+from typing import Literal, TypeAlias
 
-import numpy as np
 import pandas as pd
 
 from curvecast.evaluation.scores import Backtest, BandScores, Comparison
+from curvecast_server.backtests.summary_tables import short, summaries_as_text
 from curvecast_server.imports.reader.cells.labels import escape
 
 Breakdown: TypeAlias = Literal["horizon", "group"] | None
@@ -17,7 +17,8 @@ _SCORES = ("coverage", "standard_error", "width", "interval_score")
 _KINDS = ("coverage_kind", "guarantee")
 _LEGEND = (
     "Coverage is ± one standard error. The score is the width plus a penalty for misses: lower is\n"
-    "better. The baseline is plain historical quantiles."
+    "better. The baseline is plain quantiles of the history; in a series of days, of the 60\n"
+    "nearest days of the same kind."
 )
 
 
@@ -44,30 +45,24 @@ def to_csv(backtest: Backtest, by: Breakdown) -> str:
 def to_text(backtest: Backtest, by: Breakdown) -> str:
     """Write the same rows for people."""
     rows = [
-        {name: _short((vars(band) | vars(part))[name]) for name in (*_KEYS, *_PARTS[by])}
+        {name: short((vars(band) | vars(part))[name]) for name in (*_KEYS, *_PARTS[by])}
         | ({"curves": str(part.curves)} if by == "group" else {})
         | {
             "coverage": f"{part.coverage:.3f} ± {part.standard_error:.3f}",
-            "width": _short(part.width),
-            "score": _short(part.interval_score),
+            "width": short(part.width),
+            "score": short(part.interval_score),
             "baseline coverage": f"{part.baseline.coverage:.3f}",
-            "baseline score": _short(part.baseline.interval_score),
+            "baseline score": short(part.baseline.interval_score),
         }
         for band, part in _parts(backtest, by)
     ]
     kinds = {f"  {one.band}: {one.coverage_kind}, {one.guarantee}": 0 for one in backtest.results}
     table = pd.DataFrame(rows).to_string(index=False) if rows else "The curves have no groups."
     heading = f"A {backtest.scheme} backtest of {backtest.curves} curves."
-    return "\n".join([heading, *kinds, "", table, "", _LEGEND, ""])
+    return "\n".join([heading, *kinds, "", table, "", *summaries_as_text(backtest), _LEGEND, ""])
 
 
 def _parts(backtest: Backtest, by: Breakdown) -> Iterator[tuple[BandScores, Comparison]]:
     for band in backtest.results:
         for part in [band] if by is None else getattr(band, f"by_{by}"):
             yield band, part
-
-
-def _short(value: Any) -> str:
-    if isinstance(value, str):
-        return value
-    return np.format_float_positional(value, precision=4, fractional=False, trim="-")

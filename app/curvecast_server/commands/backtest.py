@@ -37,14 +37,31 @@ def backtest(
         Literal["pointwise", "simultaneous"],
         typer.Option(help="Hold each point, or the whole curve."),
     ] = "pointwise",
+    phase_coverage: Annotated[
+        Literal["pointwise", "simultaneous"],
+        typer.Option(help="The same for the phase band."),
+    ] = "simultaneous",
+    windows: Annotated[
+        list[str] | None,
+        typer.Option(help="Also score totals and peaks in these ranges: 6-10,12-24, or auto."),
+    ] = None,
+    thresholds: Annotated[
+        list[str] | None, typer.Option(help="Also score the chance of going above these values.")
+    ] = None,
+    below: Annotated[list[str] | None, typer.Option(help="The same for going below.")] = None,
+    peak_span: Annotated[
+        str | None, typer.Option(help="Take peaks of the moving mean over this span, such as 1h.")
+    ] = None,
     from_group: Annotated[str | None, typer.Option(help="Use this group alone.")] = None,
     adaptive: Annotated[
         bool | None, typer.Option(help="Let the bands follow drift; on for a rolling series.")
     ] = None,
     max_tests: Annotated[int, typer.Option(help="The most curves to predict.")] = 100,
     by: Annotated[
-        Literal["horizon", "group"] | None,
-        typer.Option(help="Break a table or CSV down; JSON always has both."),
+        Literal["horizon", "group", "summary", "exceedance", "reliability"] | None,
+        typer.Option(
+            help="Break the bands' scores down, or give the windows' as CSV. JSON has all."
+        ),
     ] = None,
     output: Annotated[
         Literal["table", "csv", "json"], typer.Option("--format", help="How to print the scores.")
@@ -55,6 +72,7 @@ def backtest(
     """Score the bands on a file's own history, beside historical quantiles, with no server."""
     from curvecast_server.backtests import service, tables
     from curvecast_server.backtests.schemas import BacktestRequest
+    from curvecast_server.backtests.summary_tables import summaries_as_csv
     from curvecast_server.commands.terminal import (
         FILE_COLLECTION,
         file_as_collection,
@@ -70,10 +88,19 @@ def backtest(
         "levels": _numbers("--levels", levels) or [0.9],
         "bands": _items(bands) or None,
         "coverage": coverage,
+        "phase_coverage": phase_coverage,
+        "windows": _items(windows) or None,
+        "thresholds": _numbers("--thresholds", thresholds) or None,
+        "below": _numbers("--below", below) or None,
+        "peak_span": peak_span,
         "group": from_group,
         "adaptive": adaptive,
         "max_tests": max_tests,
     }
+    if by == "summary" and not (windows or thresholds or below or peak_span):
+        raise typer.BadParameter("summary needs --windows", param_hint="--by")
+    if by in ("exceedance", "reliability") and not (thresholds or below):
+        raise typer.BadParameter(f"{by} needs --thresholds or --below", param_hint="--by")
     request = checked(BacktestRequest, asked)
     with progress() as on_stage, file_as_collection(file, options, on_stage) as (runtime, report):
 
@@ -87,8 +114,11 @@ def backtest(
         warn(notice.message)
     if output == "json":
         typer.echo(to_json(result.to_dict()))
-    else:
+    elif by is None or by == "horizon" or by == "group":
         typer.echo((tables.to_csv if output == "csv" else tables.to_text)(result, by), nl=False)
+    else:
+        text = summaries_as_csv(result, by) if output == "csv" else tables.to_text(result, None)
+        typer.echo(text, nl=False)
 
 
 def _items(given: Sequence[str] | None) -> list[str]:

@@ -105,7 +105,27 @@ class MethodOptions(Body):
     )
 
 
-class PredictionRequest(Body):
+class SummaryOptions(Body):
+    """What is asked of the summaries."""
+
+    windows: (
+        Annotated[
+            list[Text | _Pair | _Ends],
+            Field(max_length=MAX_WINDOWS),
+            BeforeValidator(_listed, Text | list[Text | _Pair | _Ends]),
+        ]
+        | None
+    ) = Field(default=None, description=_WINDOWS)
+    thresholds: Annotated[_Thresholds, BeforeValidator(_listed, Number | _Thresholds)] | None = (
+        Field(default=None, description=_THRESHOLDS)
+    )
+    below: Annotated[_Thresholds, BeforeValidator(_listed, Number | _Thresholds)] | None = Field(
+        default=None, description=_BELOW
+    )
+    peak_span: Number | Text | None = Field(default=None, description=_PEAK_SPAN)
+
+
+class PredictionRequest(SummaryOptions):
     """Only `observation` is required."""
 
     observation: Observation
@@ -129,21 +149,6 @@ class PredictionRequest(Body):
     samples: Annotated[Integer, Field(ge=0, le=MAX_SAMPLES)] | None = Field(
         default=None, description=_SAMPLES
     )
-    windows: (
-        Annotated[
-            list[Text | _Pair | _Ends],
-            Field(max_length=MAX_WINDOWS),
-            BeforeValidator(_listed, Text | list[Text | _Pair | _Ends]),
-        ]
-        | None
-    ) = Field(default=None, description=_WINDOWS)
-    thresholds: Annotated[_Thresholds, BeforeValidator(_listed, Number | _Thresholds)] | None = (
-        Field(default=None, description=_THRESHOLDS)
-    )
-    below: Annotated[_Thresholds, BeforeValidator(_listed, Number | _Thresholds)] | None = Field(
-        default=None, description=_BELOW
-    )
-    peak_span: Number | Text | None = Field(default=None, description=_PEAK_SPAN)
 
 
 def _split_commas(items: list[Any]) -> list[str]:

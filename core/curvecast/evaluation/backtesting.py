@@ -1,20 +1,21 @@
 """Predicting a record's curves from the others, and scoring the bands."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
 from typing import TypeAlias
 
 import numpy as np
 
 from curvecast._runtime.cache import MemoryCache
 from curvecast.arrays import Floats, Ints
-from curvecast.data.curves import interpolate
+from curvecast.evaluation.baseline import Baseline, read_at
 from curvecast.evaluation.records import Predictor, Record
 from curvecast.evaluation.scores import Backtest
+from curvecast.evaluation.summary_tally import SummaryTally
 from curvecast.evaluation.tally import Tally
 from curvecast.evaluation.trial import Trial
 from curvecast.options import BandName
 from curvecast.results.bands import Band, PhaseBand
+from curvecast.results.prediction import Prediction
 from curvecast.targets.alignment import Alignment
 
 _SCRATCH_BYTES = 128 << 20
@@ -28,69 +29,65 @@ def run_backtest(record: Record, trial: Trial, progress: Callable[[int, int], No
     total, scratch = sum(len(fold.tests) for fold in trial.folds), MemoryCache(_SCRATCH_BYTES)
     tallies: _Tallies = {}
     groups: list[str | None] = []
+    windows = SummaryTally(trial.summaries) if trial.summaries else None
+    calendar, rolling = record.history.calendar, trial.scheme == "rolling"
     progress(0, total)
     for fold in trial.folds:
         model = record.fit(fold, scratch)
-        baseline = _Baseline.of(model.alignment(trial.group), trial.bands)
         for row in fold.tests:
-            _test(record, trial, model, row, baseline, tallies)
+            start = calendar.starts[row] if calendar else None
+            alignment = model.alignment(trial.group).on(
+                None if start is None else np.array([start]), adaptive=trial.options["adaptive"]
+            )
+            baseline = Baseline.of(alignment, trial.bands)
+            predictions = _predict(record, trial, model, row, start)
+            _tally(predictions, _truths(record, row, alignment, trial.bands), baseline, tallies)
+            for cutoff, prediction in predictions.items():
+                if windows and prediction.summaries:
+                    past = baseline.past["forecast"]
+                    windows.add(cutoff, prediction.summaries, record.readings(row), past)
             groups.append(record.history.groups[row])
             progress(len(groups), total)
     results = [
-        tally.summarise(groups, in_time_order=trial.scheme == "rolling")
+        tally.summarise(groups, in_time_order=rolling)
         for tally in tallies.values()
         if not np.isnan(tally.truths).all()
     ]
-    return Backtest(scheme=trial.scheme, curves=total, results=results, warnings=trial.notices)
+    return Backtest(
+        scheme=trial.scheme,
+        curves=total,
+        results=results,
+        warnings=trial.notices,
+        summaries=list(windows.summaries(in_time_order=rolling)) if windows else [],
+        exceedance=list(windows.exceedance()) if windows else [],
+    )
 
 
-@dataclass(frozen=True, eq=False)
-class _Baseline:
-    """Plain quantiles of each band's (n, T) values in the `past`."""
-
-    grid: Floats
-    past: dict[BandName, Floats]
-    _sorted: dict[BandName, Floats] = field(default_factory=dict)
-
-    @classmethod
-    def of(cls, alignment: Alignment, bands: Sequence[BandName]) -> "_Baseline":
-        past: dict[BandName, Floats] = {"forecast": alignment.history.curves}
-        if set(bands) != {"forecast"}:
-            registered = alignment.registered()
-            past |= {"amplitude": registered.amplitude, "phase": registered.phase}
-        return cls(alignment.history.grid, past)
-
-    def edges(self, name: BandName, times: Floats, level: float) -> Floats:
-        """Return `np.quantile`'s (2, D) edges from one sort. A band's `times` never change."""
-        if name not in self._sorted:
-            self._sorted[name] = _read(self.past[name], self.grid, times).T.copy()
-            self._sorted[name].sort()
-        ordered = self._sorted[name].T
-        ranks = np.array([1 - level, 1 + level]) / 2 * (len(ordered) - 1)
-        below, above = ordered[np.floor(ranks).astype(int)], ordered[np.ceil(ranks).astype(int)]
-        edges: Floats = below + (ranks % 1)[:, None] * (above - below)
-        return edges
-
-
-def _test(
-    record: Record, trial: Trial, model: Predictor, row: int, baseline: _Baseline, tallies: _Tallies
-) -> None:
+def _predict(
+    record: Record, trial: Trial, model: Predictor, row: int, start: np.datetime64 | None
+) -> dict[float, Prediction]:
     """Predict one curve at each cut-off."""
-    grid, calendar = record.history.grid, record.history.calendar
     options = trial.options | {
         "bands": trial.bands,
         "group": trial.group,
         "covariates": record.covariates(row),
-        "start": calendar.starts[row] if calendar else None,
+        "start": start,
     }
-    predictions = {at: model.predict(record.seen(row, at), **options) for at in trial.cutoffs}
-    start = calendar.starts[[row]] if calendar else None
-    alignment = model.alignment(trial.group).on(start, adaptive=trial.options["adaptive"])
-    truths = _truths(record, row, alignment, trial.bands)
-    for name in trial.bands:
-        band: Band = getattr(predictions[trial.cutoffs[0]], name)
+    return {at: model.predict(record.seen(row, at), **options) for at in trial.cutoffs}
+
+
+def _tally(
+    predictions: dict[float, Prediction],
+    truths: dict[BandName, Floats],
+    baseline: Baseline,
+    tallies: _Tallies,
+) -> None:
+    """Add one curve's bands at each cut-off."""
+    grid, first = baseline.grid, next(iter(predictions.values()))
+    for name in (name for name in truths if getattr(first, name)):
+        band: Band = getattr(first, name)
         times = band.grid if isinstance(band, PhaseBand) else grid
-        truth = _read(truths[name][None], grid, times)[0]
+        truth = read_at(truths[name][None], grid, times)[0]
         levels = dict.fromkeys(interval.level for interval in band.intervals)
         plain = {level: baseline.edges(name, times, level) for level in levels}
         for cutoff, prediction in predictions.items():
@@ -119,10 +116,6 @@ def _truths(
         truths["amplitude"] = np.where(in_gap, np.nan, amplitude)
         truths["phase"] = np.where(in_gap, np.nan, phase)
     return truths
-
-
-def _read(curves: Floats, grid: Floats, times: Floats) -> Floats:
-    return curves if np.array_equal(grid, times) else interpolate(curves, grid, times)
 
 
 def _scored_points(name: BandName, times: Floats, cutoff: float) -> Ints:

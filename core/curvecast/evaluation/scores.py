@@ -1,6 +1,6 @@
 """How well bands did on curves whose outcome is known."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
@@ -8,8 +8,10 @@ import numpy as np
 from curvecast.arrays import Floats, Mask
 from curvecast.options import BandName, Coverage, Guarantee
 from curvecast.results.prediction import Notice
+from curvecast.results.summaries import Side
 
 Scheme: TypeAlias = Literal["rolling", "shuffled"]
+Quantity: TypeAlias = Literal["total", "peak_value", "peak_time"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,7 +32,7 @@ class Scores:
 
 @dataclass(frozen=True, kw_only=True)
 class Comparison(Scores):
-    """A band's scores on some `curves`, beside those of plain historical quantiles."""
+    """A band's scores on some `curves`, beside those of plain quantiles of like curves."""
 
     curves: int
     baseline: Scores
@@ -65,13 +67,67 @@ class BandScores(Comparison):
 
 
 @dataclass(frozen=True, kw_only=True)
+class SummaryScores(Comparison):
+    """One figure of a window's summary at one cut-off and level.
+
+    `start` and `end` are None for the windows round the template's peaks, which are pooled; each
+    of them then counts in `curves`.
+    """
+
+    start: float | None
+    end: float | None
+    cutoff: float
+    quantity: Quantity
+    level: float
+    guarantee: Guarantee
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reliability:
+    """The curves whose probability was from `lower` up to `upper`: its mean, and the outcome's."""
+
+    lower: float
+    upper: float
+    curves: int
+    probability: float
+    frequency: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class ExceedanceScores:
+    """The chances of one crossing at one cut-off, on the `curves` where it was still open.
+
+    Attributes:
+        frequency: the share of them that crossed.
+        brier_score: the mean of (probability − outcome)² (Brier 1950). Lower is better.
+        baseline_brier_score: the same for the share of the baseline's curves that crossed.
+    """
+
+    start: float | None
+    end: float | None
+    cutoff: float
+    threshold: float
+    side: Side
+    curves: int
+    frequency: float
+    brier_score: float
+    baseline_brier_score: float
+    reliability: list[Reliability]
+
+
+@dataclass(frozen=True, kw_only=True)
 class Backtest:
-    """The scores of every band, cut-off and level on the same `curves` test curves."""
+    """The scores of every band, cut-off and level on the same `curves` test curves.
+
+    `summaries` and `exceedance` are empty unless windows or thresholds were asked for.
+    """
 
     scheme: Scheme
     curves: int
     results: list[BandScores]
     warnings: list[Notice]
+    summaries: list[SummaryScores] = field(default_factory=list)
+    exceedance: list[ExceedanceScores] = field(default_factory=list)
 
     def to_dict(self) -> dict[str, Any]:
         """Return plain data, ready for JSON."""

@@ -15,10 +15,11 @@ from curvecast.errors import InvalidOption
 from curvecast.evaluation.folds import Fold, eligible_before, rolling_folds, shuffled_folds
 from curvecast.evaluation.records import Record
 from curvecast.evaluation.scores import Scheme
-from curvecast.options import BandName, Coverage, Method, check_choice
+from curvecast.options import BandName, Coverage, Method, Thresholds, Windows, check_choice
 from curvecast.results.prediction import Notice
 from curvecast.targets.engines import is_adaptive
 from curvecast.targets.requirements import curves_needed, possible_bands
+from curvecast.targets.summaries.request import SummaryRequest
 
 MAX_CUTOFFS = 24
 
@@ -34,6 +35,7 @@ class Trial:
     group: str | None
     options: dict[str, Any]
     notices: list[Notice]
+    summaries: SummaryRequest | None
 
 
 def plan_trial(
@@ -49,6 +51,10 @@ def plan_trial(
     method: Method | None,
     max_tests: int,
     phase_coverage: Coverage = "simultaneous",
+    windows: Windows | None = None,
+    thresholds: Thresholds | None = None,
+    below: Thresholds | None = None,
+    peak_span: float | str | None = None,
 ) -> Trial:
     """Check the options of `Forecaster.backtest`, and cut the folds.
 
@@ -84,7 +90,9 @@ def plan_trial(
     options["adaptive"] = rolling and is_adaptive(history, adaptive, method)
     options["phase_coverage"] = phase_coverage
     times = _check_cutoffs(cutoffs, history.grid)
-    return Trial(scheme, folds, times, wanted, group, options, notices)
+    summaries = SummaryRequest.checked(history, windows, thresholds, below, peak_span)
+    options |= summaries.options if summaries else {}
+    return Trial(scheme, folds, times, wanted, group, options, notices, summaries)
 
 
 def _check_cutoffs(cutoffs: ArrayLike | None, grid: Floats) -> list[float]:

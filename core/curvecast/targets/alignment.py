@@ -53,7 +53,7 @@ class Alignment:
 
     def on(self, start: Dates | None, *, adaptive: bool) -> "Alignment":
         """Return the alignment of the period that begins on the (1,) `start`."""
-        if start is None or self._dates is None:
+        if start is None or self.dates is None:
             return self
         key = start.tobytes(), adaptive
         alignment = self._periods.get(key)
@@ -70,12 +70,12 @@ class Alignment:
     @lazy
     def day_kind(self) -> DayKind | None:
         """The new period's, if it is a day."""
-        return None if self._dates is None else get_args(DayKind)[self._kinds[-1]]
+        return None if self.dates is None else get_args(DayKind)[self.kinds[-1]]
 
     @lazy
     def holiday(self) -> str | None:
         """The name of the public holiday that the new day is."""
-        return None if self._dates is None else holiday_name(self._dates[-1], self._holidays)
+        return None if self.dates is None else holiday_name(self.dates[-1], self._holidays)
 
     @lazy
     def key(self) -> str:
@@ -131,7 +131,7 @@ class Alignment:
 
     def _registered(self, rows: Ints) -> Registration:
         def compute() -> Registration:
-            curves, kinds = self.history.curves[rows], self._kinds[rows]
+            curves, kinds = self.history.curves[rows], self.kinds[rows]
             amplitude, phase = np.empty(curves.shape), np.empty(curves.shape)
             for kind in np.unique(kinds):
                 alike = kinds == kind
@@ -143,10 +143,10 @@ class Alignment:
 
     def _key_of(self, rows: Ints) -> str:
         templates, curves = [pool.key for pool in self._pools], self.history.curves[rows]
-        return cache_key("registration", templates, self._kinds[rows], curves, self.bounds)
+        return cache_key("registration", templates, self.kinds[rows], curves, self.bounds)
 
     @lazy
-    def _dates(self) -> Dates | None:
+    def dates(self) -> Dates | None:
         """Those of the history and then of the new curve, if they are days."""
         calendar, whole = self.history.calendar, (self.history.whole or self.history).calendar
         if calendar is None or whole is None or calendar.period != "day" or not len(self.history):
@@ -162,25 +162,25 @@ class Alignment:
         return holiday_code(self.history, self.training_size, self.cache)
 
     @lazy
-    def _kinds(self) -> Ints:
+    def kinds(self) -> Ints:
         """(n + 1,): the position in `_pools` of each curve's, and then of the new one's."""
-        if self._dates is None:
+        if self.dates is None:
             return np.zeros(len(self.history) + 1, np.int64)
-        return kinds_with_holidays(self._dates, self._holidays)
+        return kinds_with_holidays(self.dates, self._holidays)
 
     @property
     def _pool(self) -> Pool:
-        return self._pools[int(self._kinds[-1])]
+        return self._pools[int(self.kinds[-1])]
 
     @lazy
     def _pools(self) -> tuple[Pool, ...]:
         history, rows = self.history, self._training_rows
         in_series = history.calendar is not None
         pool = Pool("all", history.curves[rows], history.grid, self.options, in_series, self.cache)
-        if self._dates is None:
+        if self.dates is None:
             return (pool,)
         holidays = holiday_code(history, self.training_size, self.cache)
-        return pools_by_kind(pool, self._dates[rows], holidays)
+        return pools_by_kind(pool, self.dates[rows], holidays)
 
     @lazy
     def _steady_rows(self) -> Ints | None:

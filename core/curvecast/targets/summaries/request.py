@@ -1,6 +1,5 @@
 """What a caller asks of the summaries, checked before any work."""
 
-import math
 import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
@@ -24,6 +23,7 @@ _NUMBER = r"\s*([-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)\s*"
 _RANGE = re.compile(f"{_NUMBER}[-–]{_NUMBER}")
 _MOST_PEAKS = 8
 _DAYS_OF_A_YEAR = 365
+_LARGEST = 1e100
 
 
 @dataclass(frozen=True)
@@ -70,6 +70,16 @@ class SummaryRequest:
         whole = _stretch(history, float(grid[0]), end, span)
         laid = (e if e == "auto" else _stretch(history, *_ends(e), span) for e in entries)
         return cls(grid, whole, tuple(laid) or (whole,), limits, span)
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """The arguments of `Forecaster.predict` that ask for the same."""
+        return {
+            "windows": [w if w == "auto" else (w.start, w.end) for w in self.windows],
+            "thresholds": [each.value for each in self.thresholds if each.side == "above"],
+            "below": [each.value for each in self.thresholds if each.side == "below"],
+            "peak_span": self.span,
+        }
 
     def stretches(self, template: Callable[[], Floats]) -> list[Stretch]:
         """Return the windows in the order asked for; only `auto` needs the template."""
@@ -182,4 +192,4 @@ def _limits(name: str, given: Thresholds | None, side: Side) -> list[Threshold]:
 
 
 def _is_number(value: object) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
+    return isinstance(value, Real) and not isinstance(value, bool) and abs(value) <= _LARGEST
