@@ -44,7 +44,7 @@ class _Case:
     def chances(self, position: int, threshold: Threshold) -> list[float]:
         """Return our probability, the past rate, and 1 if the threshold was crossed or else 0."""
         means = self.stretch.means(np.vstack([self.past, self.truth]))
-        crossed = (threshold.sign * means > threshold.sign * threshold.value).any(axis=1)
+        crossed = (threshold.sign * means).max(axis=1) > threshold.sign * threshold.value
         return [self.summary.exceedance[position].probability, crossed[:-1].mean(), crossed[-1]]
 
     def _of(self, quantity: Quantity, curves: Floats) -> Floats:

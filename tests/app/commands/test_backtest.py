@@ -59,3 +59,19 @@ def test_a_bad_option_is_named(series):
     assert "numbers with commas" in backtest(series, "--cutoffs=noon").stderr
     with pytest.raises(CurvecastError, match="25 is outside the grid"):
         backtest(series, "--cutoffs=25")
+
+
+def test_windows_and_thresholds_are_scored_as_by_the_service(client, series):
+    ok(client.post(f"{C}/imports", content=series.read_bytes()))
+    asked = {"cutoffs": [10], "bands": ["forecast"], "windows": "12-24", "thresholds": [5000]}
+    served = ended(client, start(client, max_tests=4, **asked))["result"]
+    flags = ("--cutoffs=10", "--band=forecast", "--windows=12-24", "--thresholds=5000")
+    totals, bins = (
+        pd.read_csv(io.StringIO(backtest(series, *flags, "--format=csv", f"--by={by}").stdout))
+        for by in ("summary", "reliability")
+    )
+    assert list(totals.quantity) == ["total", "peak_value", "peak_time"]
+    assert list(totals.width) == pytest.approx([each["width"] for each in served["summaries"]])
+    (chances,) = served["exceedance"]
+    assert list(bins.curves) == [each["curves"] for each in chances["reliability"]]
+    assert f"{chances['brier_score']:.3f}" in backtest(series, *flags).stdout

@@ -18,6 +18,13 @@ def series(count=90):
     return Forecaster().fit(CURVES[:count], GRID, calendar=calendar)
 
 
+def of_its_kind(day, dates):
+    """Mark the last 60 dates of that day's kind."""
+    kinds = np.maximum((dates - DATES[0]).astype(int) % 7, 4)
+    alike = kinds == max(day % 7, 4)
+    return alike & (dates >= np.sort(dates[alike])[-60:][0])
+
+
 def test_a_rolling_backtest_scores_what_was_served_on_each_day():
     (result,) = series().backtest(cutoffs=[10], bands=["forecast"], max_tests=8).results
     hits, widths, scores, plain = [], [], [], []
@@ -27,7 +34,8 @@ def test_a_rolling_backtest_scores_what_was_served_on_each_day():
         hits.append(inside(band, truth)[5:].mean())
         widths.append((upper - lower)[5:])
         scores.append(widths[-1] + 20 * np.abs(truth - truth.clip(lower, upper))[5:])
-        plain.append(np.ptp(np.quantile(CURVES[:day, 5:], [0.05, 0.95], axis=0), axis=0))
+        past = CURVES[:day, 5:][of_its_kind(day, DATES[:day])]
+        plain.append(np.ptp(np.quantile(past, [0.05, 0.95], axis=0), axis=0))
     assert (result.band, result.guarantee, result.curves) == ("forecast", "empirical", 8)
     assert result.coverage == pytest.approx(np.mean(hits))
     assert result.standard_error >= np.std(hits, ddof=1) / np.sqrt(8) - 1e-12
@@ -45,7 +53,9 @@ def test_amplitude_and_phase_are_scored_with_each_days_own_template():
         for day in range(78, 90):
             model = series(day)
             band = getattr(model.predict(CURVES[day, :5], bands=[result.band]), result.band)
-            past = getattr(model._alignment(None).registered(), result.band)
+            alignment = model._alignment(None)
+            alike = of_its_kind(day, alignment.history.calendar.starts)
+            past = getattr(alignment.registered(), result.band)[alike]
             widths.append((band.intervals[0].upper - band.intervals[0].lower)[points])
             plain.append(np.ptp(np.quantile(past, [0.05, 0.95], axis=0), axis=0)[points])
         assert result.width == pytest.approx(np.mean(widths))

@@ -21,7 +21,8 @@ from curvecast.targets.summaries.stretch import Stretch
 
 _NUMBER = r"\s*([-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)\s*"
 _RANGE = re.compile(f"{_NUMBER}[-–]{_NUMBER}")
-_MOST_PEAKS = 8
+_MOST_PEAKS = 14
+"""Two for each day of a week."""
 _DAYS_OF_A_YEAR = 365
 _LARGEST = 1e100
 
@@ -89,13 +90,19 @@ class SummaryRequest:
         return found
 
     def _round_peaks(self, template: Floats) -> list[Stretch]:
-        """Return a window for each peak, between the template's lowest points on either side."""
-        peaks = find_extrema(template).peaks
-        if not len(peaks):
+        """Return a window for each peak, between the template's lowest points on either side.
+
+        A template that only dips, as a night of taxis does, peaks at each end.
+        """
+        extrema = find_extrema(template)
+        if len(peaks := extrema.peaks):
+            peaks = np.sort(peaks[np.argsort(-template[peaks], kind="stable")[:_MOST_PEAKS]])
+            fences = pairwise([0, *peaks.tolist(), len(template)])
+            troughs = [left + int(template[left:right].argmin()) for left, right in fences]
+        elif len(extrema.troughs):
+            troughs = [0, int(extrema.troughs[0]), len(template) - 1]
+        else:
             return []
-        peaks = np.sort(peaks[np.argsort(-template[peaks], kind="stable")[:_MOST_PEAKS]])
-        fences = pairwise([0, *peaks.tolist(), len(template)])
-        troughs = [left + int(template[left:right].argmin()) for left, right in fences]
         borders = [*self.grid[:-1].tolist(), self.whole.end]
         around = (
             Stretch.on(self.grid, borders[left], borders[right], self.span)
@@ -192,4 +199,6 @@ def _limits(name: str, given: Thresholds | None, side: Side) -> list[Threshold]:
 
 
 def _is_number(value: object) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool) and abs(value) <= _LARGEST
+    if not isinstance(value, Real) or isinstance(value, bool):
+        return False
+    return value <= _LARGEST and -value <= _LARGEST
