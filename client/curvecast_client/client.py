@@ -14,7 +14,7 @@ from pydantic import TypeAdapter
 
 from curvecast import InvalidInput, Method, Prediction
 from curvecast.evaluation.scores import Backtest, Scheme
-from curvecast.options import BandName, Coverage
+from curvecast.options import BandName, Coverage, Thresholds, Windows
 from curvecast_client.encoding import to_json, to_parquet, to_query
 from curvecast_client.errors import JobFailed
 from curvecast_client.jobs import Job
@@ -124,10 +124,16 @@ class Client:
         method: Method | None = None,
         quantiles: float | Iterable[float] | None = None,
         samples: int | None = None,
+        phase_coverage: Coverage = "simultaneous",
+        windows: Windows | None = None,
+        thresholds: Thresholds | None = None,
+        below: Thresholds | None = None,
+        peak_span: float | str | None = None,
     ) -> Prediction:
         """Predict the rest of a curve, as `Forecaster.predict`. A series also takes timestamps."""
         body = _band_options(levels, bands, coverage, group, adaptive)
         body |= {"covariates": covariates, "method": method} | _draws(quantiles, samples)
+        body |= _summaries(windows, thresholds, below, peak_span) | _phase(phase_coverage)
         body["observation"] = {"values": values, "times": times}
         return Prediction.from_dict(self._call("POST", f"{_collection(name)}/predictions", body))
 
@@ -143,10 +149,16 @@ class Client:
         adaptive: bool | None = None,
         quantiles: float | Iterable[float] | None = None,
         samples: int | None = None,
+        phase_coverage: Coverage = "simultaneous",
+        windows: Windows | None = None,
+        thresholds: Thresholds | None = None,
+        below: Thresholds | None = None,
+        peak_span: float | str | None = None,
     ) -> Prediction:
         """Predict the rest of a series' current period from its readings, or replay a moment."""
         query = _band_options(levels, bands, coverage, group, adaptive) | {"as_of": as_of}
         query |= _draws(quantiles, samples)
+        query |= _summaries(windows, thresholds, below, peak_span) | _phase(phase_coverage)
         return Prediction.from_dict(self._call("GET", f"{_collection(name)}/forecast", query=query))
 
     def start_backtest(
@@ -162,10 +174,16 @@ class Client:
         adaptive: bool | None = None,
         method: Method | None = None,
         max_tests: int = 100,
+        phase_coverage: Coverage = "simultaneous",
+        windows: Windows | None = None,
+        thresholds: Thresholds | None = None,
+        below: Thresholds | None = None,
+        peak_span: float | str | None = None,
     ) -> Job:
         """Queue a backtest, with the arguments of `Forecaster.backtest`. `wait` gets its result."""
         body = _band_options(levels, bands, coverage, group, adaptive)
         body |= {"scheme": scheme, "cutoffs": cutoffs, "method": method, "max_tests": max_tests}
+        body |= _summaries(windows, thresholds, below, peak_span) | _phase(phase_coverage)
         answer = self._call("POST", f"{_collection(name)}/backtests", body, repeatable=False)
         return _JOB.validate_python(answer)
 
@@ -262,3 +280,31 @@ def _draws(quantiles: float | Iterable[float] | None, samples: int | None) -> di
     if quantiles is not None:
         fields["quantiles"] = quantiles if isinstance(quantiles, Iterable) else [quantiles]
     return fields
+
+
+def _phase(coverage: Coverage) -> dict[str, Any]:
+    return {} if coverage == "simultaneous" else {"phase_coverage": coverage}
+
+
+def _summaries(
+    windows: Windows | None,
+    thresholds: Thresholds | None,
+    below: Thresholds | None,
+    peak_span: float | str | None,
+) -> dict[str, Any]:
+    fields: dict[str, Any] = {} if peak_span is None else {"peak_span": peak_span}
+    if windows is not None:
+        entries = [windows] if isinstance(windows, str | Mapping) else windows
+        fields["windows"] = [_window(entry) for entry in entries]
+    for name, given in (("thresholds", thresholds), ("below", below)):
+        if given is not None:
+            fields[name] = given if isinstance(given, Iterable) else [given]
+    return fields
+
+
+def _window(window: Any) -> str:
+    """Write a window as text, which suits a query and a body. The service checks it."""
+    if isinstance(window, Mapping):
+        window = window.get("from"), window.get("to")
+    is_pair = isinstance(window, Iterable) and not isinstance(window, str)
+    return "-".join(map(str, window)) if is_pair else str(window)

@@ -145,3 +145,17 @@ def test_waiting_ends_at_a_timeout_a_cancellation_or_a_failure(client, name):
         with pytest.raises(JobFailed) as caught:
             client.wait(job)
         assert caught.value.code == code
+
+
+def test_summaries_are_the_librarys_and_a_forecast_takes_the_same_windows(client, name):
+    create(client, name)
+    options = {"windows": [(0.25, 0.75)], "thresholds": 2.0, "phase_coverage": "pointwise"}
+    served = client.predict(name, [1.2, 1.5], **options)
+    assert served.summaries == Forecaster().fit(CURVES).predict([1.2, 1.5], **options).summaries
+    assert served.phase.coverage == "pointwise"
+
+    client.import_frame(f"{name}-days", HOURLY)
+    windows = [(6, 10), {"from": 12, "to": 24}]
+    morning, later = client.forecast(f"{name}-days", windows=windows, peak_span="2h").summaries
+    assert morning.peak_value.point == pytest.approx(HOURLY[-4:].rolling(2).mean().max())
+    assert (later.start, later.end, later.complete) == (12, 24, False)

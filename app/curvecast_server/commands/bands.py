@@ -1,17 +1,18 @@
 """The work of `curvecast predict`: the service's own answer, printed or drawn."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, Literal, get_args
 
 import numpy as np
 import typer
-from numpy.typing import ArrayLike
 
 from curvecast.arrays import Floats
 from curvecast.options import BandName
 from curvecast.results.prediction import Prediction
 from curvecast_server.collections.editing import edit
+from curvecast_server.commands.figures import figures, short_times
+from curvecast_server.commands.sentences import sentences
 from curvecast_server.commands.terminal import FILE_COLLECTION, file_errors
 from curvecast_server.errors import InvalidRequest
 from curvecast_server.predictions import service
@@ -40,22 +41,20 @@ def predict_last(runtime: Runtime, query: ForecastQuery) -> service.Answer:
         observation=Observation.model_validate({"values": values}),
         bands=[query.band] if query.band else None,
         covariates=covariates,
-        **query.model_dump(
-            include={"levels", "coverage", "group", "adaptive", "quantiles", "samples"}
-        ),
+        **query.model_dump(exclude={"as_of", "format", "band", "bands"}, exclude_defaults=True),
     )
     return service.predict(runtime, runtime.loader.load(FILE_COLLECTION), request)
 
 
 def show(
-    answer: service.Answer, output: Literal["table", "csv", "json"], band: BandName | None
+    answer: service.Answer, output: Literal["table", "csv", "json"], query: ForecastQuery
 ) -> None:
     """Print the answer; JSON and CSV are the service's, but CSV can hold samples too."""
     fields = answer.to_dict()
     if output == "json":
         typer.echo(to_json(fields))
     elif output == "csv":
-        rows = to_rows(fields, band or "forecast")
+        rows = to_rows(fields, query.band or "forecast")
         paths = _paths(fields)
         rows = [
             {**row, **{f"sample_{number}": value for number, value in enumerate(values, 1)}}
@@ -63,7 +62,8 @@ def show(
         ]
         typer.echo(to_csv(rows), nl=False)
     else:
-        typer.echo("\n".join([*_heading(fields), "", *_table(fields), *_landmarks(fields)]))
+        said = list(sentences(fields, query))
+        typer.echo("\n".join([*_heading(fields), "", *_table(fields), *(said and ["", *said])]))
 
 
 def draw(answer: service.Answer, path: Path) -> None:
@@ -101,58 +101,23 @@ def _heading(fields: Mapping[str, Any]) -> Iterator[str]:
 
 def _table(fields: Mapping[str, Any]) -> Iterator[str]:
     columns = {
-        "time": _short_times(fields["timestamps"])
-        if "start" in fields
-        else _figures(fields["grid"]),
-        "observed": _figures(fields["observed"]),
+        "time": short_times(fields["timestamps"]) if "start" in fields else figures(fields["grid"]),
+        "observed": figures(fields["observed"]),
     }
     for name in _bands(fields):
-        columns[name] = _figures(fields[name]["point"])
+        columns[name] = figures(fields[name]["point"])
         for interval in fields[name]["intervals"]:
-            edges = _figures(np.concatenate([interval["lower"], interval["upper"]]))
+            edges = figures(np.concatenate([interval["lower"], interval["upper"]]))
             lower, upper = edges[: len(edges) // 2], edges[len(edges) // 2 :]
             width = max(map(len, upper))
             ranges = [f"{low} to {high:>{width}}" for low, high in zip(lower, upper, strict=True)]
             columns[f"{name} {100 * interval['level']:g}%"] = ranges
         for quantile in fields[name].get("quantiles", ()):
-            columns[f"quantile {100 * quantile['probability']:g}%"] = _figures(quantile["values"])
+            columns[f"quantile {100 * quantile['probability']:g}%"] = figures(quantile["values"])
     for number, path in enumerate(_paths(fields), 1):
-        columns[f"sample {number}"] = _figures(path)
+        columns[f"sample {number}"] = figures(path)
     padded = []
     for title, cells in columns.items():
         width = max(map(len, [title, *cells]))
         padded.append([cell.rjust(width) for cell in [title, *cells]])
     return map("  ".join, zip(*padded, strict=True))
-
-
-def _landmarks(fields: Mapping[str, Any]) -> Iterator[str]:
-    edges = ("point", "lower", "upper")
-    for place, landmark in enumerate(fields["landmarks"]):
-        if "timestamp" in landmark:
-            stamps = [landmark["timestamp"][edge] for edge in edges]
-            times = _short_times(stamps, like=fields["timestamps"])
-        else:
-            times = _figures([landmark["time"][edge] for edge in edges])
-        values = _figures([landmark["value"][edge] for edge in edges])
-        when, height = ("{} ({} to {})".format(*texts) for texts in (times, values))
-        gap = "" if place else "\n"
-        yield f"{gap}{landmark['kind']} at {when}: {height}, level {landmark['level']:g}"
-
-
-def _short_times(stamps: Sequence[str], like: Sequence[str] | None = None) -> list[str]:
-    """Keep the parts of RFC 3339 stamps that vary over the period."""
-    period = like or stamps
-    start = 11 if period[0][:10] == period[-1][:10] else 0
-    stop = max(
-        10 if stamp[11:19] == "00:00:00" else 16 if stamp[17:19] == "00" else 19 for stamp in period
-    )
-    return [stamp[start:stop].replace("T", " ") for stamp in stamps]
-
-
-def _figures(numbers: ArrayLike) -> list[str]:
-    """Write numbers with the decimals that give the largest four digits, and NaN as nothing."""
-    values = np.asarray(numbers, np.float64)
-    largest = np.nanmax(np.abs(values), initial=0) or 1
-    decimals = max(0, 3 - int(np.floor(np.log10(largest))))
-    form = f".{decimals}f" if 1e-6 < largest < 1e12 else ".4g"
-    return ["" if np.isnan(value) else format(value, form) for value in values]

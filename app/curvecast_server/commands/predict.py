@@ -28,6 +28,20 @@ def predict(
         Literal["pointwise", "simultaneous"],
         typer.Option(help="Hold each point, or the whole curve."),
     ] = "pointwise",
+    phase_coverage: Annotated[
+        Literal["pointwise", "simultaneous"], typer.Option(help="The same for the phase band.")
+    ] = "simultaneous",
+    windows: Annotated[
+        list[str] | None,
+        typer.Option(help="Give totals and peaks in these ranges: 6-10,12-24. A table has auto."),
+    ] = None,
+    thresholds: Annotated[
+        list[str] | None, typer.Option(help="Give the chance of going above these values.")
+    ] = None,
+    below: Annotated[list[str] | None, typer.Option(help="The same for going below.")] = None,
+    peak_span: Annotated[
+        str | None, typer.Option(help="Take peaks of the moving mean over this span, such as 1h.")
+    ] = None,
     from_group: Annotated[str | None, typer.Option(help="Learn from this group alone.")] = None,
     adaptive: Annotated[
         bool | None, typer.Option(help="Let the bands follow drift; on for a series.")
@@ -58,7 +72,16 @@ def predict(
     only = band or ("forecast" if output == "csv" and plot is None else None)
     asked = {"as_of": as_of, "levels": levels or ["0.9"], "band": only, "coverage": coverage}
     draws = {"quantiles": quantiles or [], "samples": samples}
-    query = checked(ForecastQuery, asked | draws | {"group": from_group, "adaptive": adaptive})
+    engine = {"group": from_group, "adaptive": adaptive, "phase_coverage": phase_coverage}
+    if output == "csv" and (windows or thresholds or below or peak_span):
+        raise typer.BadParameter("CSV cannot hold totals and peaks", param_hint="--format")
+    summaries = {
+        "windows": windows or (["auto"] if output == "table" and band is None else []),
+        "thresholds": thresholds or [],
+        "below": below or [],
+        "peak_span": peak_span,
+    }
+    query = checked(ForecastQuery, asked | draws | engine | summaries)
     with progress() as on_stage, file_as_collection(file, options, on_stage) as (runtime, report):
         on_stage("Fitting and predicting")
         answer = bands.predict_last(runtime, query)
@@ -69,4 +92,4 @@ def predict(
         warn(caution.message)
     for notice in answer.prediction.warnings:
         warn(notice.message)
-    bands.show(answer, output, band)
+    bands.show(answer, output, query)

@@ -110,3 +110,25 @@ def test_help_loads_no_slow_library():
         "import sys, curvecast_server.cli; print({'numba', 'pyarrow', 'pydantic'} & {*sys.modules})"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
+
+
+def test_the_table_ends_with_the_peak_the_total_and_the_chances(series):
+    *_, kind, peak, likely, _, total, _, seen, _ = predict(
+        series, "--value=flow", "--thresholds=150", "--below=110"
+    ).splitlines()
+    assert kind.startswith("A Sunday, compared with")
+    assert peak.startswith("Afternoon peak most likely 16:00")
+    assert likely.startswith("  Chance of going above 150: ")
+    assert "if so, first around 15:00" in likely
+    about = float(total.split()[2].replace(",", ""))
+    assert about == pytest.approx(DAYS[-1].sum(), rel=0.03)
+    assert seen == "It went below 110 at 00:00."
+
+
+def test_a_finished_window_is_said_as_facts(series):
+    morning = DAYS[-1, :6].round(1)
+    assert predict(series, "--value=flow", "--windows=0-6").splitlines()[-3:] == [
+        "From 0 up to 6:",
+        f"  The peak was {morning.max():.1f} at {morning.argmax():02}:00.",
+        f"  The total was {morning.sum():.1f}.",
+    ]
