@@ -54,14 +54,6 @@ def test_a_live_day_shows_the_three_bands_and_follows_new_readings(client, tab):
     shown = [minutes_late(text) for text in tab.read("phase", 7)[1]["90%"].split(" to ")]
     assert shown == pytest.approx(60 * (outer(answer, "phase", 7) - 7), abs=0.5)
 
-    peak = [mark for mark in answer["landmarks"] if mark["level"] == 0.9][-1]
-    hour, minute = divmod(round(60 * peak["time"]["point"]), 60)
-    expect(tab["#landmark-list li"].last).to_have_text(
-        re.compile(
-            rf"peak at {hour}:{minute:02} \(.+\), .+ reaching {peak['value']['point']:,.0f} "
-        )
-    )
-
     expect(tab["#unusual"]).to_be_hidden()
     send(client, 24 * 30 + 10, [40_000, 50_000])
     tab.let_time_pass()

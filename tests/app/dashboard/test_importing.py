@@ -74,4 +74,4 @@ def test_a_real_export_needs_one_pick(real_data, tab):
     tab["#import-confirm"].click()
     tab.settle()
     expect(tab["#title"]).to_have_text("Wednesday 31 January 2018")
-    expect(tab["#landmark-list"]).to_contain_text(re.compile(r"peak at \d\d:\d\d"))
+    expect(tab["#summary-list"]).to_contain_text(re.compile(r"peak .+ \d\d:\d\d"))

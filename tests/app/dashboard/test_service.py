@@ -75,7 +75,7 @@ def test_an_outage_keeps_the_view_and_says_so_until_it_is_over(client, tab):
     tab.page.route("**/v1/**", lambda route: route.fulfill(status=502, body="Bad Gateway"))
     tab.let_time_pass()
     expect(tab["#offline"]).to_contain_text("may be out of date")
-    expect(tab["#landmark-list"]).to_contain_text("peak")
+    expect(tab["#summary-list"]).to_contain_text("peak")
     tab.cutoff.press("ArrowLeft")
     expect(tab["#notes"]).to_contain_text("No forecast")
 

@@ -7,6 +7,8 @@ const DEFAULTS = {
   level: 0.9,
   coverage: "pointwise",
   group: null,
+  capacity: null,
+  side: "above",
 };
 
 // Browsers limit how often a page may rewrite its URL, and a drag would pass that limit.
@@ -36,12 +38,14 @@ export function go(changes, { replace = false } = {}) {
 
 /** Go to a collection, keeping only the choices that suit any. */
 export function goToCollection(collection, changes = {}) {
-  go({ collection, curve: null, cutoff: null, group: null, ...changes });
+  go({ collection, curve: null, cutoff: null, group: null, capacity: null, ...changes });
 }
 
 function read() {
   const query = new URLSearchParams(location.search);
-  const [cutoff, level] = ["cutoff", "level"].map((name) => Number(query.get(name) || NaN));
+  const [cutoff, level, capacity] = ["cutoff", "level", "capacity"].map((name) =>
+    Number(query.get(name) || NaN),
+  );
   return {
     collection: query.get("collection") || null,
     curve: query.get("curve") || null,
@@ -49,6 +53,8 @@ function read() {
     level: level > 0 && level < 1 ? level : DEFAULTS.level,
     coverage: query.get("coverage") === "simultaneous" ? "simultaneous" : DEFAULTS.coverage,
     group: query.get("group") || null,
+    capacity: Math.abs(capacity) <= 1e100 ? capacity : null,
+    side: query.get("side") === "below" ? "below" : DEFAULTS.side,
   };
 }
 

@@ -2,8 +2,9 @@
 //
 // A drawing has `x`, its `axis`, `write(value)`, `lines` ({name, colour, width, dashed, values}),
 // `bands` ({name, colour, lower, upper}, widest first) and the `subject` they belong to. It may have
-// `faint` ({name, curves}), `label(index)`, `xRange`, `yRange` and `ySteps`. A line or band with
-// `tells(index)` is left out of the tooltip where that is false.
+// `faint` ({name, curves}), `label(index)`, `xRange`, `yRange`, `ySteps` and a `capacity`, whose
+// change resets the scale. A line or band with `tells(index)` is left out of the tooltip where that
+// is false.
 
 import { element, fill } from "../dom.js";
 import { extent } from "../words.js";
@@ -45,7 +46,8 @@ export class Chart {
     const data = dataOf(drawing);
     const isSame = before?.subject === drawing.subject;
     // The scale only grows while the subject stays, so that a drag does not make it jump about.
-    this.#extent = extent([...data.slice(1), isSame ? this.#extent : []]);
+    const keepsScale = isSame && before.capacity === drawing.capacity;
+    this.#extent = extent([...data.slice(1), keepsScale ? this.#extent : []]);
     this.#drawing = { yRange: uPlot.rangeNum(...this.#extent, 0.04, true), ...drawing };
     this.#placeholder.hidden = true;
     fill(this.#legend, legendOf(drawing));

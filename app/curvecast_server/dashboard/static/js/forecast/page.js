@@ -1,7 +1,7 @@
 // The forecast's part of the page: asks for the bands that the view names, and has them drawn.
 //
 // The forecast alone is much the quickest to fit, so it is what follows a drag. The aligned bands,
-// amplitude and phase, are asked for once it has caught up.
+// amplitude and phase, and the summaries are asked for once it has caught up.
 
 import { view } from "../address.js";
 import { isPassing } from "../api.js";
@@ -10,9 +10,9 @@ import { byId } from "../dom.js";
 import { showAlignedBands } from "./aligned.js";
 import { Answers } from "./answers.js";
 import { showHeading } from "./heading.js";
-import { showLandmarks } from "./landmarks.js";
 import { showNotes } from "./notes.js";
 import { showOptions } from "./options.js";
+import { askedOfSummaries, showSummaries } from "./summaries.js";
 import { showValues } from "./values.js";
 
 let subject = null;
@@ -57,13 +57,13 @@ function drawForecast(outcome, isLatest) {
   showValues(subject, question.seen, outcome.answer);
   showNotes(subject, outcomes);
   // With no bands named, one that is not possible is a warning and not an error.
-  if (isLatest) answers.aligned.ask(question);
+  if (isLatest) answers.aligned.ask({ ...question, ...askedOfSummaries() });
 }
 
 function drawAligned(outcome, isLatest) {
   outcomes.aligned = outcome;
   if (isLatest && hasCaughtUp) byId("bands").ariaBusy = "false";
   showAlignedBands(subject, outcome);
-  showLandmarks(subject, question.seen, outcome);
+  showSummaries(subject, outcome);
   showNotes(subject, outcomes);
 }

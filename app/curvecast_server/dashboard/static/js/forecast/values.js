@@ -1,6 +1,6 @@
 // The main chart: what was seen, the nested bands, the history, and what really happened.
 
-import { go } from "../address.js";
+import { go, view } from "../address.js";
 import { Chart } from "../charts/chart.js";
 import { mostSeen } from "../collections/subject.js";
 import { byId } from "../dom.js";
@@ -40,12 +40,21 @@ export function showValues(subject, seen, answer) {
       values: values.map((value, k) => (k >= seen - 1 ? value : null)),
       tells: isPredicted,
     },
+    view.capacity !== null && {
+      name: "Capacity",
+      colour: "error",
+      width: 1,
+      dashed: true,
+      values: values.map(() => view.capacity),
+      tells: () => false,
+    },
   ];
   chart.draw({
     subject,
     x: collection.grid,
     axis,
     write,
+    capacity: view.capacity,
     faint: { name: others, curves: history },
     bands: forecast
       ? nestedBands(forecast, "forecast", open).map((band) => ({ ...band, tells: isPredicted }))
