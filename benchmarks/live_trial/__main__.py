@@ -5,20 +5,17 @@
 It exits with an error if a required score or coverage is missed.
 """
 
-import argparse
-import os
 import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
-from pathlib import Path
-from typing import get_args
 
 import pandas as pd
 
 from benchmarks.live_trial import report
 from benchmarks.live_trial.answers import of_checkout, of_lightgbm, of_release
-from benchmarks.live_trial.datasets import SINGLE_SERIES, Half, read_sets
+from benchmarks.live_trial.datasets import SINGLE_SERIES
 from benchmarks.live_trial.forecasts import forecasts
+from benchmarks.live_trial.running import chosen_sets, trial_parser
 from benchmarks.live_trial.scoring import score_forecasts, score_shapes
 from benchmarks.live_trial.shapes import STRIDE, shapes
 from benchmarks.live_trial.trial import SCORED_LEVEL, Sensor
@@ -49,16 +46,12 @@ def boosted(sets: Sets) -> list[Floats]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--half", choices=get_args(Half), default="reported")
+    parser = trial_parser(__doc__)
     parser.add_argument(
         "--shapes", action="store_true", help="also amplitude, phase and simultaneous bands"
     )
-    parser.add_argument("--processes", type=int, default=1, help="how many run the checkout")
     options = parser.parse_args()
-    if "CURVECAST_TEST_DATA" not in os.environ:
-        sys.exit("Set CURVECAST_TEST_DATA to the folder of real files.")
-    sets = read_sets(Path(os.environ["CURVECAST_TEST_DATA"]), options.half)
+    sets = chosen_sets(options.half)
     sensors = [sensor for members in sets.values() for sensor in members]
     results = report.Forecasts(
         ours=scored(sets, score_forecasts, of_checkout(forecasts, sensors, options.processes)),

@@ -1,0 +1,44 @@
+"""What the trials on real sensors share: their options, their sensors and their processes."""
+
+import argparse
+import os
+import sys
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import get_args
+
+import pandas as pd
+
+from benchmarks.live_trial.datasets import Half, read_sets
+from benchmarks.live_trial.trial import Sensor
+from benchmarks.release import children
+
+
+def trial_parser(description: str) -> argparse.ArgumentParser:
+    """Return a parser of the options that `gather` needs."""
+    parser = argparse.ArgumentParser(description=description.splitlines()[0])
+    parser.add_argument("--half", choices=get_args(Half), default="reported")
+    parser.add_argument("--processes", type=int, default=1, help="how many run the checkout")
+    return parser
+
+
+def chosen_sets(half: Half) -> dict[str, list[Sensor]]:
+    """Read the sensors from the folder that the environment names."""
+    if "CURVECAST_TEST_DATA" not in os.environ:
+        sys.exit("Set CURVECAST_TEST_DATA to the folder of real files.")
+    return read_sets(Path(os.environ["CURVECAST_TEST_DATA"]), half)
+
+
+def gather(method: Callable[[Sensor], pd.DataFrame], options: argparse.Namespace) -> pd.DataFrame:
+    """Join every sensor's rows, with its `set`."""
+    sets = chosen_sets(options.half)
+    with children(options.processes, release=False) as pool:
+        tables = {name: pool.map(method, sensors) for name, sensors in sets.items()}
+        parts = [table.assign(set=name) for name, each in tables.items() for table in each]
+    return pd.concat(parts, ignore_index=True)
+
+
+def by_set(table: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
+    """Yield each set's rows, and then all."""
+    yield from table.groupby("set", sort=False)
+    yield "all", table
