@@ -8,11 +8,11 @@ from curvecast.arrays import Floats
 from curvecast.conformal.phase import loosen, tighten
 from curvecast.conformal.rules import Outcome
 from curvecast.conformal.workspace import Workspace
-from curvecast.data.curves import to_unit_interval
+from curvecast.data.curves import interpolate, to_unit_interval
 from curvecast.live.engine import LiveEngine, Replayed
 from curvecast.live.fit import Responses
 from curvecast.options import Coverage
-from curvecast.targets.alignment import Alignment
+from curvecast.targets.alignment import Alignment, clip
 from curvecast.targets.exact import Exact
 
 _OPTIMISM, _OPTIMISM_OF_WARPS = 5, 10
@@ -59,7 +59,11 @@ class Adaptive:
             to_unit_interval(knots[1:-1], knots),
             None,
         )
-        inner = self._band(self.live.predict(responses), coverage, _OPTIMISM_OF_WARPS)
+        replayed = self.live.predict(responses)
+        if self.work.question.observation.window.pattern != "none":
+            centre = replayed.paths.stabiliser.apply(self._warp_so_far(alignment, knots))[0]
+            replayed = replace(replayed, paths=replace(replayed.paths, centre=centre))
+        inner = self._band(replayed, coverage, _OPTIMISM_OF_WARPS)
         edges = tighten(inner.edges) if coverage == "simultaneous" else loosen(inner.edges)
         return Outcome(edges, inner.guarantee, inner.calibration_size, inner.choices)
 
@@ -77,6 +81,17 @@ class Adaptive:
     @property
     def _exact(self) -> Exact:
         return Exact(self.work, self.levels)
+
+    def _warp_so_far(self, alignment: Alignment, knots: Floats) -> Floats:
+        """Register the observation, continued by its forecast; return the (1, D) inner knots.
+
+        A regression on past days shrinks a shift towards their usual few minutes, and so would
+        hide the late morning that matters.
+        """
+        paths, grid = self.replayed.paths, alignment.history.grid
+        rest = clip(paths.stabiliser.undo(paths.centre[None]), alignment.bounds)
+        warp = alignment.register(self.work.question.observation.completed(rest)).phase
+        return to_unit_interval(interpolate(warp, grid, knots), grid)[:, 1:-1].copy()
 
     def _band(self, replayed: Replayed, coverage: Coverage, optimism: float = _OPTIMISM) -> Outcome:
         paths, levels = replayed.paths, self.levels

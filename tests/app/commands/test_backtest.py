@@ -74,4 +74,4 @@ def test_windows_and_thresholds_are_scored_as_by_the_service(client, series):
     assert list(totals.width) == pytest.approx([each["width"] for each in served["summaries"]])
     (chances,) = served["exceedance"]
     assert list(bins.curves) == [each["curves"] for each in chances["reliability"]]
-    assert f"{chances['brier_score']:.3f}" in backtest(series, *flags).stdout
+    assert f"{chances['brier_score']:.4f}" in backtest(series, *flags).stdout

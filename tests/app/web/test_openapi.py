@@ -41,9 +41,10 @@ def test_errors_are_documented_as_problems(document):
 
 
 def test_answers_fit_their_schemas_and_hold_nothing_else(client, document):
-    create_series(client)
+    create_series(client, days=49, holidays="US")  # until Washington's Birthday
     schemas = document["components"]["schemas"]
-    answer = ok(predict(client, [300, 290, None, 310], quantiles=[0.9], samples=2))
+    asked = {"quantiles": [0.9], "samples": 2, "thresholds": 100}
+    answer = ok(predict(client, [300, 290, None, 310], **asked))
     check(document, schemas["Prediction"], answer)
     assert set(answer) == set(schemas["Prediction"]["properties"])
     assert set(answer["forecast"]) == set(schemas["ForecastBand"]["properties"])

@@ -76,9 +76,9 @@ def test_readings_on_the_half_hour_keep_the_coverage_of_hourly_days():
 
 
 def test_amplitude_and_phase_follow_a_peak_that_grows_and_wanders_more_and_more():
-    """200 series: standard errors of about 0.02. The exact engine falls far short."""
+    """300 series: standard errors of about 0.02. The exact engine falls far short."""
     rates = {True: [], False: []}
-    for seed in range(200):
+    for seed in range(300):
         random, growth = np.random.default_rng(seed), np.geomspace(0.3, 1.5, 101)[:, None]
         heights, shifts = random.normal(size=(2, 101, 1)) * growth
         curves = 5 + (10 + heights) * np.exp(-(((np.arange(16) - 8 - shifts / 2) / 3) ** 2))

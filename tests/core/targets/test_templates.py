@@ -59,7 +59,16 @@ def test_an_ordinary_day_on_i94_is_on_time(i94, date):
     assert 60 * np.abs(phase.point - HOURS).mean() < 12
 
 
+@pytest.mark.parametrize("minutes", [-45, 45])
+def test_a_morning_that_is_shifted_as_none_was_before_is_seen_to_be(i94, minutes):
+    past, shift = i94[i94.index < "2018-09-19"], minutes / 60
+    moved = np.interp(HOURS - shift, HOURS, i94.loc["2018-09-19"])
+    model = fitted(past.to_numpy(), past.index.to_numpy("datetime64[D]"))
+    phase = model.predict(moved[:10], start="2018-09-19", bands=["phase"]).phase
+    assert 0.7 < (phase.point[6] - 6) / shift < 1.2
+
+
 def test_the_template_of_i94s_sharp_morning_peak_is_as_high_as_the_days_own(i94):
     model = fitted(i94.to_numpy(), i94.index.to_numpy("datetime64[D]"))
-    peaks = i94[i94.index.dayofweek < 5].loc[:, 5:10].max(axis=1)
+    peaks = i94[i94.index.day_of_week < 5].loc[:, 5:10].max(axis=1)
     assert model.template(date="2018-10-02")[5:11].max() == pytest.approx(peaks.mean(), rel=0.03)
