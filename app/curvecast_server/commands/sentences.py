@@ -36,7 +36,8 @@ def sentences(fields: _Fields, query: ForecastQuery) -> Iterator[str]:
             yield speaker.peak(summary, by_part_of_day=bool(peaks))
             yield from (f"  {line}" for line in speaker.chances(summary) if peaks)
         yield speaker.total(whole)
-        yield from speaker.chances(whole)
+        for line in speaker.chances(whole):
+            yield f"From start to end: {line[0].lower()}{line[1:]}"
     else:
         for summary in summaries:
             yield f"From {summary['from']:g} up to {summary['to']:g}:"

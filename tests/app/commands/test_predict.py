@@ -122,7 +122,7 @@ def test_the_table_ends_with_the_peak_the_total_and_the_chances(series):
     assert "if so, first around 15:00" in likely
     about = float(total.split()[2].replace(",", ""))
     assert about == pytest.approx(DAYS[-1].sum(), rel=0.03)
-    assert seen == "It went below 110 at 00:00."
+    assert seen == "From start to end: it went below 110 at 00:00."
 
 
 def test_a_finished_window_is_said_as_facts(series):

@@ -37,7 +37,8 @@ export function peak(subject, { grid, observed }, summary, { isWhole }) {
   const { peak_time: time, peak_value: height, complete } = summary;
   const hasPart = subject.collection.period === "day" && !isWhole;
   const name = hasPart ? `${PARTS_OF_DAY.find(([end]) => time.point < end)[1]} peak` : "peak";
-  const isSettled = [time, height].every(isCertain) && observed[grid.indexOf(time.point)] !== null;
+  const wasSeen = typeof observed[grid.indexOf(time.point)] === "number";
+  const isSettled = wasSeen && [time, height].every(isCertain);
   if (complete || isSettled) {
     const fact = element("b", {}, `${subject.write(height.point)} ${at(subject, time.point)}`);
     return ["The ", strong(name), " was ", fact, complete ? "." : "; a higher one is unlikely."];
