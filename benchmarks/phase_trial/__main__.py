@@ -1,6 +1,6 @@
 """Predict the phase of the working days among each sensor's last 56 days, at 10:00.
 
-    python -m benchmarks.phase_trial [--half development] [--stride 4] [--processes 2]
+    python -m benchmarks.phase_trial [--half development] [--stride 5] [--processes 2]
 
 It exits with an error if a required figure is missed.
 """
@@ -50,7 +50,7 @@ def misses(table: pd.DataFrame) -> Iterator[str]:
 
 def main() -> None:
     parser = trial_parser(__doc__)
-    parser.add_argument("--stride", type=int, default=4, help="test one working day in so many")
+    parser.add_argument("--stride", type=int, default=5, help="test one working day in so many")
     options = parser.parse_args()
     table = gather(partial(mornings, stride=options.stride), options)
     head = ["Set", "Days", "From on time"]
@@ -61,9 +61,10 @@ def main() -> None:
         for kind in COVERAGES:
             rows[-1] += [f"{part[f'{kind} width'].mean():.0f}", str(covered(part, kind))]
     show(f"The phase of working days at {SCORED_LEVEL}, in minutes", [head, *rows])
-    head = ["Set", *(f"{each}: {what}" for each in SHIFTED for what in ("slope", "correlation"))]
+    shown = (*SHIFTED, "one day, net")
+    head = ["Set", *(f"{each}: {what}" for each in shown for what in ("slope", "correlation"))]
     rows = [
-        [name, *(f"{figure:.2f}" for each in SHIFTED for figure in response(part, each))]
+        [name, *(f"{figure:.2f}" for each in shown for figure in response(part, each))]
         for name, part in by_set(table)
     ]
     show("The predicted shift of a morning against the true one", [head, *rows])

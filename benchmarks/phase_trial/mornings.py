@@ -59,6 +59,10 @@ def mornings(sensor: Sensor, stride: int) -> pd.DataFrame:
         for name, known in (("one day", model), ("every day", fitted(moved[:day]))):
             point = _phase(known, sensor, day, moved[day]).point
             row[name] = 60 * (np.interp(RUSH_HOUR, grid, point) - RUSH_HOUR)
+        # A day has a phase of its own, to which the known shift is added.
+        row["one day, net"] = row["one day"] - 60 * (
+            np.interp(RUSH_HOUR, grid, band.point) - RUSH_HOUR
+        )
         rows.append(row)
     return pd.DataFrame(rows)
 
