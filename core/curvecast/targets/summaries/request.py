@@ -198,7 +198,6 @@ def _limits(name: str, given: Thresholds | None, side: Side) -> list[Threshold]:
     return [Threshold(float(value), side) for value in values]
 
 
-def _is_number(value: object) -> bool:
-    if not isinstance(value, Real) or isinstance(value, bool):
-        return False
-    return value <= _LARGEST and -value <= _LARGEST
+def _is_number(value: Any) -> bool:
+    is_real = isinstance(value, Real) and not isinstance(value, bool)
+    return is_real and bool(abs(value) <= _LARGEST)
