@@ -61,15 +61,10 @@ class ForkedService(ServiceProcess):
         return ForkedCommand(command[1:], self.folder, self.environment, self.log_file)
 
 
-# FastAPI changes the process's warning filters while it builds a route.
-_BUILDING = threading.Lock()
-
-
 @contextmanager
 def service_thread(settings):
     """Yield a client of a service in this process; `client.runtime` is what the service holds."""
-    with _BUILDING:
-        server = uvicorn.Server(uvicorn.Config(create_app(settings), log_config=None, ws="none"))
+    server = uvicorn.Server(uvicorn.Config(create_app(settings), log_config=None, ws="none"))
     with socket.socket(proto=socket.IPPROTO_TCP) as listener:
         listener.bind(("127.0.0.1", 0))
         thread = threading.Thread(target=server.run, args=([listener],))
