@@ -33,13 +33,14 @@ def run_backtest(record: Record, trial: Trial, progress: Callable[[int, int], No
     calendar, rolling = record.history.calendar, trial.scheme == "rolling"
     progress(0, total)
     for fold in trial.folds:
-        model = record.fit(fold, scratch)
+        model, baseline = record.fit(fold, scratch), None
         for row in fold.tests:
             start = calendar.starts[row] if calendar else None
             alignment = model.alignment(trial.group).on(
                 None if start is None else np.array([start]), adaptive=trial.options["adaptive"]
             )
-            baseline = Baseline.of(alignment, trial.bands)
+            if baseline is None or alignment.dates is not None:  # Only days each have their own.
+                baseline = Baseline.of(alignment, trial.bands)
             predictions = _predict(record, trial, model, row, start)
             _tally(predictions, _truths(record, row, alignment, trial.bands), baseline, tallies)
             for cutoff, prediction in predictions.items():
