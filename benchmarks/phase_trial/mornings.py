@@ -1,13 +1,15 @@
 """One sensor's phase at 10:00, on its working days as they were and with their mornings shifted."""
 
+from dataclasses import replace
 from zlib import crc32
 
 import numpy as np
 import pandas as pd
 from scipy.interpolate import PchipInterpolator
 
+from benchmarks.live_trial.forecasts import fitted_before
 from benchmarks.live_trial.trial import SCORED_LEVEL, Sensor
-from curvecast import Calendar, Forecaster
+from curvecast import Forecaster
 from curvecast.arrays import Floats
 from curvecast.cache import MemoryCache
 from curvecast.data.calendar import kinds_with_holidays
@@ -35,17 +37,16 @@ def mornings(sensor: Sensor, stride: int) -> pd.DataFrame:
     random, cache = np.random.default_rng(crc32(sensor.name.encode())), MemoryCache()
     shifts = random.normal(0, SHIFT_MINUTES, len(sensor.dates))
     grid, moved = sensor.grid, shift_mornings(sensor.curves, sensor.grid, shifts)
-
-    def fitted(curves: Floats) -> Forecaster:
-        starts = sensor.dates[: len(curves)]
-        calendar = Calendar(period="day", starts=starts, holidays=sensor.holidays)
-        return Forecaster(cache=cache).fit(curves, grid, calendar=calendar)
-
+    shifted = replace(sensor, curves=moved)
     working = kinds_with_holidays(sensor.dates[sensor.tested], sensor.holidays) == 0
     rows = []
     # Sensors start on different days, so that a fleet tests every date.
     for day in sensor.tested[working][random.integers(stride) :: stride]:
-        model, date, curve = fitted(sensor.curves[:day]), sensor.dates[day], sensor.curves[day]
+        model, date, curve = (
+            fitted_before(sensor, day, cache),
+            sensor.dates[day],
+            sensor.curves[day],
+        )
         truth = model.register(curve[None], date=date).phase[0]
         row = {"sensor": sensor.name, "date": date, "shift": shifts[day]}
         for coverage in ("pointwise", "simultaneous"):
@@ -55,8 +56,7 @@ def mornings(sensor: Sensor, stride: int) -> pd.DataFrame:
             row[f"{coverage} width"] = 60 * (interval.upper - interval.lower)[1:-1].mean()
             row[f"{coverage} covered"] = inside.mean() if coverage == "pointwise" else inside.all()
         row["distance"] = 60 * np.abs(band.point - grid)[1:-1].mean()
-        row["penalty"] = band.method["penalty"]
-        for name, known in (("one day", model), ("every day", fitted(moved[:day]))):
+        for name, known in (("one day", model), ("every day", fitted_before(shifted, day, cache))):
             point = _phase(known, sensor, day, moved[day]).point
             row[name] = 60 * (np.interp(RUSH_HOUR, grid, point) - RUSH_HOUR)
         # A day has a phase of its own, to which the known shift is added.
