@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from curvecast.errors import InvalidCurves, InvalidGrid, InvalidOption
 from curvecast.series import Readings, SeriesSpec, Stamps, infer_period, infer_step
@@ -74,6 +75,11 @@ class Editor:
         if spec is not None and (start := period_named(spec, curve_id)) is not None:
             self.writer.put_readings(Readings.join([]), spec.timezone, period_span(spec, start))
         return self.writer.changed
+
+    def batch(self, stamps: Stamps, values: ArrayLike) -> Readings:
+        """Return a file's or a message's readings, as this series takes them."""
+        are_events = self.settings.aggregation == "count"
+        return Readings.of(stamps, values, self.settings.timezone, are_events=are_events)
 
     def put_readings(self, batch: Readings) -> Changes:
         """Merge a batch of readings. The first one may settle the step and the period."""
@@ -156,7 +162,8 @@ def _check_still_fits(old: CollectionSettings, new: CollectionSettings) -> None:
     if new.is_series:
         raise InvalidOption(
             "The collection holds plain curves, so it cannot become a series; leave out period, "
-            "step, timezone and holidays, or use a new collection."
+            "step, timezone, holidays, aggregation, stamps, absent and exclusions, or use a new "
+            "collection."
         )
     if len(new.grid or ()) != len(old.grid or ()):
         raise InvalidGrid(

@@ -3,7 +3,7 @@
 from collections import Counter
 from typing import Any
 
-from curvecast.series import Readings, Stamps
+from curvecast.series import Stamps
 from curvecast_server.collections.curves import to_stored
 from curvecast_server.collections.editing import edit
 from curvecast_server.collections.schemas import (
@@ -81,7 +81,7 @@ def add_readings(runtime: Runtime, name: str, new: NewReadings) -> ReadingsRepor
     """Store live readings."""
     stamps = Stamps.of(new.times)
     with edit(runtime.store, name) as editor:
-        batch = Readings.of(stamps, new.values, editor.settings.timezone)  # type: ignore[arg-type]
+        batch = editor.batch(stamps, new.values)  # type: ignore[arg-type]
         changes = editor.put_readings(batch)
     skipped = len(stamps) - len(batch)
     return ReadingsReport(version=editor.version, skipped=skipped, **vars(changes))

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from functools import cached_property, lru_cache
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, TypeAlias
 
 import numpy as np
 import orjson
@@ -22,9 +22,13 @@ from curvecast.series import (
     infer_period,
     parse_step,
 )
+from curvecast.series.spec import Absence, Aggregation, StampPosition
+from curvecast_server.contents.exclusions import MAX_EXCLUSIONS, Exclusion
 from curvecast_server.fields import Body, Flag, Grid, Integer, Number, Text
 
 MAX_HISTORY = 5000
+
+ScreeningMode: TypeAlias = Literal["auto", "off"]
 
 
 class ValueBounds(Body):
@@ -93,16 +97,46 @@ class CollectionSettings(Body):
     timezone: Text | None = Field(
         default=None, description="An IANA name. Null: timestamps are read as they are written."
     )
+    timezone_inferred: Flag = Field(
+        default=False,
+        description="Whether `timezone` was only inferred from a file's offsets, so that a later "
+        "file may revise it. Setting `timezone` ends that.",
+    )
     holidays: Text | None = Field(
         default=None,
         description="A country or region (`US`, `DE-BY`), or `none`. "
         "Null: recognised from the timezone and the days.",
     )
+    aggregation: Aggregation = Field(
+        default="mean",
+        description="Of the readings in a slot. `count` counts the rows of an event log, and "
+        "`difference` is what a cumulative meter rose by.",
+    )
+    stamps: StampPosition = Field(
+        default="start", description="Which end of its interval a reading's timestamp marks."
+    )
+    absent: Absence = Field(
+        default="missing",
+        description="What a slot with no reading is. Choosing `count` makes it `zero`, unless it "
+        "is named too.",
+    )
+    screening: ScreeningMode = Field(
+        default="auto",
+        description="`auto` keeps faulty readings out of what is learned and observed; `off` only "
+        "reports them.",
+    )
+    exclusions: list[Exclusion] = Field(
+        default=[],
+        max_length=MAX_EXCLUSIONS,
+        description="Times not to learn from, such as roadworks. A change replaces the whole list.",
+    )
 
     @property
     def is_series(self) -> bool:
         """Whether the collection holds timestamped readings, or is meant to."""
-        return any((self.period, self.step, self.timezone, self.holidays))
+        is_as_given = (self.aggregation, self.stamps, self.absent) == ("mean", "start", "missing")
+        timing = self.period, self.step, self.timezone, self.holidays, self.exclusions
+        return any(timing) or not is_as_given
 
     @property
     def holiday_code(self) -> str | None:
@@ -116,7 +150,10 @@ class CollectionSettings(Body):
         """How the series is cut; None for plain curves, and until the step is known."""
         if self.period is None or self.step is None:
             return None
-        return SeriesSpec(self.period, parse_step(self.step), self.timezone)
+        step = parse_step(self.step)
+        return SeriesSpec(
+            self.period, step, self.timezone, self.aggregation, self.stamps, self.absent
+        )
 
     @cached_property
     def points(self) -> Floats | None:
@@ -151,6 +188,12 @@ class CollectionSettings(Body):
             derived |= {"step": format_step(step), "period": merged.period or infer_period(step)}
         if merged.timezone is not None:
             derived["timezone"] = check_timezone(merged.timezone)
+        if "timezone" in changes or merged.timezone is None:
+            derived["timezone_inferred"] = bool(
+                merged.timezone and changes.get("timezone_inferred")
+            )
+        if "absent" not in changes and self.aggregation != "count" == merged.aggregation:
+            derived["absent"] = "zero"
         if merged.is_series:
             derived["grid"] = None
         settings = CollectionSettings.model_validate(merged.model_dump() | derived)
@@ -163,6 +206,8 @@ class CollectionSettings(Body):
             Bounds(self.bounds.min, self.bounds.max)
         if self.holiday_code is not None:
             check_holidays(self.holiday_code)
+        for exclusion in self.exclusions:
+            exclusion.check(self.timezone)
         points = self.points
         if given_grid is None:
             return

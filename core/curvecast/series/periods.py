@@ -4,9 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from curvecast.arrays import Dates, Floats, Ints, Mask
 from curvecast.errors import InvalidInput
+from curvecast.series.meters import Increments
 from curvecast.series.readings import Readings
 from curvecast.series.spec import SeriesSpec
 
@@ -19,13 +21,19 @@ class Periods:
 
     Attributes:
         starts: (n,), their first dates.
-        values: (n, T), the mean of each slot, NaN where it has no reading.
+        values: (n, T), each slot's readings aggregated, NaN where that is unknown.
         counts: (n, T), the readings in each slot, in the smallest type that holds them.
     """
 
     starts: Dates
     values: Floats
     counts: Ints
+
+    @staticmethod
+    def empty(starts: Dates, spec: SeriesSpec, counted_in: DTypeLike = np.uint8) -> "Periods":
+        """Return periods that have no reading."""
+        shape = len(starts), len(spec.grid)
+        return Periods(starts, np.full(shape, np.nan), np.zeros(shape, counted_in))
 
     @staticmethod
     def join(parts: Sequence["Periods"]) -> "Periods":
@@ -49,6 +57,10 @@ class Periods:
         """Return those that begin before a date."""
         return self[: self.starts.searchsorted(start)]
 
+    def since(self, start: np.datetime64) -> "Periods":
+        """Return those that begin on or after a date."""
+        return self[self.starts.searchsorted(start) :]
+
     @property
     def nbytes(self) -> int:
         return self.starts.nbytes + self.values.nbytes + self.counts.nbytes
@@ -66,31 +78,46 @@ class Periods:
 
 
 def cut_periods(readings: Readings, spec: SeriesSpec) -> Periods:
-    """Cut readings into periods on the local clock, averaging those that share a slot.
+    """Cut readings into periods on the local clock, aggregating those that share a slot.
 
     Raises:
         InvalidInput: if the periods would have more than MAX_SLOTS slots in all.
     """
-    places = spec.locate(readings.stamps)
+    places = spec.locate(spec.counted_at(readings.stamps))
     days, slots, on_grid = places.starts.view(np.int64), places.slots, places.on_grid
     del places
     first_day = days[days.argmin()] if len(days) else 0
     days = days - first_day
     present = np.bincount(days).nonzero()[0]
     count, points = len(present), len(spec.grid)
-    if count * points > MAX_SLOTS:
-        raise InvalidInput(
-            f"{count:,} periods of {points:,} points are more than the limit of {MAX_SLOTS:,} "
-            "values in one series; choose a longer step"
-        )
+    check_size(count, spec)
     slots += present.searchsorted(days) * points
     del days
-    slots = slots[on_grid]
-    counts = np.bincount(slots, minlength=count * points)
+    kept = slots[on_grid]
+    counts = np.bincount(kept, minlength=count * points)
     counts = counts.astype(np.min_scalar_type(counts.max(initial=0)))
-    means = _means(slots, readings.values[on_grid], counts)
+    if spec.aggregation == "mean":
+        values = _means(kept, readings.values[on_grid], counts)
+    else:
+        if spec.aggregation == "difference":
+            slots[~on_grid] = -1
+            values = Increments.of(readings, spec).by_slot(slots, len(counts), spec)
+        elif spec.aggregation == "sum":
+            values = np.bincount(kept, readings.values[on_grid], len(counts)).astype(np.float64)
+        else:
+            values = counts.astype(np.float64)
+        values[counts == 0] = np.nan
     starts = (present + first_day).astype("datetime64[D]")
-    return Periods(starts, means.reshape(count, points), counts.reshape(count, points))
+    return Periods(starts, values.reshape(count, points), counts.reshape(count, points))
+
+
+def check_size(count: int, spec: SeriesSpec) -> None:
+    """Refuse `count` periods if they would have more than MAX_SLOTS slots in all."""
+    if count * len(spec.grid) > MAX_SLOTS:
+        raise InvalidInput(
+            f"{count:,} periods of {len(spec.grid):,} points are more than the limit of "
+            f"{MAX_SLOTS:,} values in one series; choose a longer step"
+        )
 
 
 def slot_means(slots: Ints, values: Floats, size: int) -> Floats:

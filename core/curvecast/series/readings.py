@@ -23,10 +23,13 @@ class Readings:
     values: Floats
 
     @staticmethod
-    def of(stamps: Stamps, values: ArrayLike, timezone: str | None) -> "Readings":
+    def of(
+        stamps: Stamps, values: ArrayLike, timezone: str | None, *, are_events: bool = False
+    ) -> "Readings":
         """Take one batch, a file or a message, in any order.
 
-        NaN is no reading. Exact repeats merge; different values at one moment are all kept.
+        NaN is no reading. Different values at one moment are all kept. Exact repeats merge,
+        unless the readings `are_events`.
         """
         numbers = np.asarray(values, np.float64)
         if numbers.shape != (len(stamps),):
@@ -41,7 +44,7 @@ class Readings:
         offsets[1:][(clock[1:] == clock[:-1]) & (offsets[:-1] >= NO_OFFSET)] = NO_OFFSET_REPEAT
         batch = Readings(Stamps(clock, offsets), batch.values)[~np.isnan(batch.values)]
         identities = batch.stamps.identities(timezone)
-        if (np.diff(identities) > 0).all():
+        if are_events or (np.diff(identities) > 0).all():
             return batch
         order = np.lexsort((batch.values, identities))
         is_new = np.ones(len(batch), bool)

@@ -1,7 +1,7 @@
-"""How a series is cut: its period, step and timezone, and the grid that follows from them."""
+"""How a series is cut: its period, step and timezone, what its readings mean, and its grid."""
 
 from dataclasses import dataclass
-from typing import get_args
+from typing import Literal, TypeAlias, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +14,10 @@ from curvecast.errors import InvalidOption
 from curvecast.series.stamps import NO_OFFSET, Stamps
 from curvecast.series.steps import DAY, HOUR, MONTH, WEEK, format_step
 from curvecast.series.zones import MICROS, ZoneRules
+
+Aggregation: TypeAlias = Literal["mean", "sum", "count", "difference"]
+StampPosition: TypeAlias = Literal["start", "end"]
+Absence: TypeAlias = Literal["missing", "zero"]
 
 MAX_POINTS = 10_080
 """A week of minutes."""
@@ -41,6 +45,11 @@ class Places:
 class SeriesSpec:
     """A period, a step in seconds and a timezone (None: stamps are read as they are written).
 
+    Attributes:
+        aggregation: how the readings in a slot make its value.
+        stamps: which end of its interval a reading's stamp marks.
+        absent: what a slot with no reading is.
+
     >>> SeriesSpec("day", 6 * 3600).grid
     array([ 0.,  6., 12., 18.])
     """
@@ -48,6 +57,9 @@ class SeriesSpec:
     period: Period
     step: int
     timezone: str | None = None
+    aggregation: Aggregation = "mean"
+    stamps: StampPosition = "start"
+    absent: Absence = "missing"
 
     def __post_init__(self) -> None:
         if self.period not in get_args(Period):
@@ -71,6 +83,26 @@ class SeriesSpec:
     def grid(self) -> Floats:
         """The start of each slot: hours into the day or week, or days into the year."""
         return self._slot_starts / self._unit
+
+    @lazy
+    def edges(self) -> Floats:
+        """The grid, and the end of the last slot."""
+        return np.append(self.grid, PERIOD_SECONDS[self.period] * MICROS / self._unit)
+
+    @property
+    def lookback(self) -> int:
+        """The seconds before a slot whose readings its value may depend on."""
+        if self.aggregation != "difference":
+            return 0
+        return 4 * self.step + (WEEK if self.absent == "zero" else 0)
+
+    def counted_at(self, stamps: Stamps) -> Stamps:
+        """Return moments in the intervals of readings: for an end, the instant before it."""
+        if self.stamps == "start":
+            return stamps
+        if self.timezone is None:
+            return Stamps(stamps.clock - 1, stamps.offsets)
+        return Stamps(stamps.instants(self.timezone) - 1, np.zeros_like(stamps.offsets))
 
     def start_of(self, dates: Dates) -> Dates:
         """Return the first date of the period that holds each date."""
@@ -107,18 +139,29 @@ class SeriesSpec:
         first = day - (day + 3) % 7 if self.period == "week" else day
         return np.datetime64(first, "D"), (local - first * _DAY) // (self.step * MICROS)
 
+    def clock_at(self, starts: Dates, times: ArrayLike) -> Ints:
+        """Return the local times, to the second, of `times` (grid units) in periods; broadcast."""
+        elapsed = np.rint(np.asarray(times, np.float64) * (self._unit // MICROS)).astype(np.int64)
+        elapsed *= MICROS
+        if self.period == "year":
+            elapsed = elapsed + (_is_leap(starts) & (elapsed >= _LEAP_DAY)) * _DAY
+        return starts.view(np.int64) * _DAY + elapsed
+
+    def skipped(self, starts: Dates) -> Mask:
+        """Say which (n, T) slots a change of clock skips whole."""
+        if self.timezone is None or self.step > HOUR:
+            return np.zeros((len(starts), len(self.grid)), bool)
+        clock = self.clock_at(starts[:, None], self.grid)
+        rules, last = ZoneRules.covering(self.timezone, clock), clock + self.step * MICROS - 1
+        return rules.at_clock(clock, later=True) > rules.at_clock(last)
+
     def stamps_at(self, start: np.datetime64, times: ArrayLike) -> Stamps:
         """Return the moments, to the second, of `times` (grid units) in the period at `start`.
 
         A repeated hour gives its first pass, and a skipped hour the moment that the clock jumps,
         so that later times never give earlier moments. With no timezone the offset is 0.
         """
-        first = np.array([start], "datetime64[D]")
-        elapsed = np.rint(np.asarray(times, np.float64) * (self._unit // MICROS)).astype(np.int64)
-        elapsed *= MICROS
-        if self.period == "year":
-            elapsed += (_is_leap(first) & (elapsed >= _LEAP_DAY)) * _DAY
-        clock = first.view(np.int64) * _DAY + elapsed
+        clock = self.clock_at(np.array([start], "datetime64[D]"), times)
         if self.timezone is None:
             return Stamps(clock, np.zeros(clock.shape, np.int64))
         rules = ZoneRules.covering(self.timezone, clock)
@@ -137,8 +180,7 @@ class SeriesSpec:
         """
         if self.step <= HOUR:
             return np.full(len(self.grid), float(self.step))
-        edges = np.append(self.grid, PERIOD_SECONDS[self.period] * MICROS / self._unit)
-        seconds = np.diff(self.stamps_at(start, edges).instants(None)) / MICROS
+        seconds = np.diff(self.stamps_at(start, self.edges).instants(None)) / MICROS
         if self.period == "year" and self.step <= DAY:  # 29 February is not on the grid
             seconds[seconds >= self.step + DAY] -= DAY
         return seconds
