@@ -1,0 +1,113 @@
+"""Stuck values: runs of one value that are too long for a series that repeats itself so seldom."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from curvecast.arrays import Floats, Mask
+from curvecast.series.screening.track import NOTHING, Runs, Track, Verdict
+
+SURPRISE = 16.0
+"""The least -log probability from which a run is no chance."""
+SHORTEST = 4
+_RAREST_REPEAT = 0.004
+
+
+@dataclass(frozen=True, eq=False)
+class StuckNorms:
+    """What repeated values mean in the next period.
+
+    Attributes:
+        surprise: (T,), the -log probability that a slot repeats the value before it.
+        limit: the sum of those from which a run is stuck.
+        plateaus: values at which the series rests by its nature.
+        lowest, highest: a run at or beyond these may be at a limit that is real.
+        last: the history's last value, and `carried`, the surprise of the run that it ended.
+    """
+
+    surprise: Floats
+    limit: float
+    plateaus: Floats
+    lowest: float
+    highest: float
+    last: float = np.nan
+    carried: float = 0.0
+
+    def suspects(self, values: Floats) -> bool:
+        """Whether values, without NaN, may hold a stuck run."""
+        if values[0] == self.last and self.carried:
+            return True
+        repeats = values[1:] == values[:-1]
+        if self.lowest >= 0:
+            repeats &= values[1:] != 0
+        return b"\1" * (SHORTEST - 1) in repeats.tobytes()
+
+    def judge(self, track: Track) -> Verdict:
+        """Judge the current period."""
+        led = Track(np.append(self.last, track.values), np.append(0, track.places), track.width)
+        runs = Runs.of_equal(led.values)
+        carried = np.where(runs.first == 0, self.carried, 0)
+        value = led.values[runs.first]
+        odd = _surprises(led, runs, self.surprise) + carried >= self.limit
+        odd &= ((runs.lengths >= SHORTEST) | (carried > 0)) & ~np.isin(value, self.plateaus)
+        inside = ((value > self.lowest) & (value < self.highest)) | (carried >= self.limit)
+        # Zeros that began in this period may be a closure.
+        inside &= (value != 0) | (runs.after < len(led)) | (carried >= self.limit)
+        own = Runs(np.maximum(runs.first - 1, 0), runs.after - 1)
+        return Verdict.on(track, own, odd & inside, odd)
+
+
+def find_stuck(track: Track) -> tuple[Verdict, StuckNorms]:
+    """Judge the runs of equal values. Zeros count only in a series that also goes below them."""
+    if len(track) < 2:
+        return NOTHING, StuckNorms(np.zeros(track.width), SURPRISE, np.zeros(0), 0, 0)
+    lowest, highest = track.ordered[0], track.ordered[-1]
+    signed = track.ordered[len(track) // 200] < 0
+    surprise = _repeat_surprise(track)
+    every = Runs.of_equal(track.values)
+    every = every[(track.values[every.first] != 0) | signed]
+    runs = every[every.lengths >= SHORTEST - 1]
+    value, surprises = track.values[runs.first], _surprises(track, runs, surprise)
+    returns = _returns(value, surprises >= SURPRISE / 3)
+    plateau = returns >= 3
+
+    # Repeats come in bursts in many series, so the runs of each set a limit of their own.
+    rank = max(3, len(track) // track.width // 20)
+    others = np.sort(surprises[~plateau])
+    limit = max(SURPRISE, 2.5 * others[-rank - 1]) if len(others) > rank else SURPRISE
+    odd = (surprises >= limit) & (runs.lengths >= SHORTEST) & ~plateau
+    at_limit = ((value == lowest) | (value == highest) | (returns == 2)) & (
+        runs.lengths < track.width
+    )
+    faulty = odd & ~at_limit
+    plateaus = np.unique(np.append(value[plateau], [] if signed else [0.0]))
+    norms = StuckNorms(surprise, limit, plateaus, lowest, highest, track.values[-1])
+    if len(runs) and runs.after[-1] == len(track) and not plateau[-1]:
+        norms = replace(
+            norms, carried=surprises[-1] if faulty[-1] else min(surprises[-1], limit - 1)
+        )
+    return Verdict.on(track, runs, faulty, odd), norms
+
+
+def _repeat_surprise(track: Track) -> Floats:
+    """Count only a run's first two repeats, so that a long one does not make itself likely."""
+    repeats = track.values[1:] == track.values[:-1]
+    trials = np.ones(len(repeats), bool)
+    trials[2:] = ~(repeats[1:-1] & repeats[:-2])
+    slots = track.slots[1:]
+    tried = np.bincount(slots[trials], minlength=track.width)
+    repeated = np.bincount(slots[trials & repeats], minlength=track.width)
+    overall = (repeated.sum() + 1) / (tried.sum() + 1)
+    surprise: Floats = -np.log(np.maximum((repeated + 10 * overall) / (tried + 10), _RAREST_REPEAT))
+    return surprise
+
+
+def _surprises(track: Track, runs: Runs, surprise: Floats) -> Floats:
+    repeats = Runs(runs.first + 1, runs.after)
+    return repeats.sums(surprise[track.slots[repeats.positions]])
+
+
+def _returns(values: Floats, notable: Mask) -> Floats:
+    """Count the notable runs that have each run's value."""
+    _, labels = np.unique(values, return_inverse=True)
+    return np.bincount(labels, notable, len(values))[labels].astype(np.float64)

@@ -1,0 +1,109 @@
+"""A series' values in time order, without its empty slots, and their runs of equal values."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from curvecast._runtime.lazy import lazy
+from curvecast.arrays import Floats, Ints, Mask
+
+
+@dataclass(frozen=True, eq=False)
+class Track:
+    """`values` (m,), and their `places` (m,) in a flattened table that is `width` slots wide."""
+
+    values: Floats
+    places: Ints
+    width: int
+
+    @staticmethod
+    def of(table: Floats) -> "Track":
+        """Take what is not NaN from periods (n, T), or from one period (T,)."""
+        flat = table.ravel()
+        places = (flat == flat).nonzero()[0]
+        return Track(flat[places], places, table.shape[-1])
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    @lazy
+    def slots(self) -> Ints:
+        return self.places % self.width
+
+    @lazy
+    def ordered(self) -> Floats:
+        return np.sort(self.values)
+
+
+@dataclass(frozen=True, eq=False)
+class Runs:
+    """Stretches of a track that do not overlap: the `first` position of each, and one `after`."""
+
+    first: Ints
+    after: Ints
+
+    @staticmethod
+    def where(mask: Mask) -> "Runs":
+        padded = np.zeros(len(mask) + 2, bool)
+        padded[1:-1] = mask
+        edges = (padded[1:] != padded[:-1]).nonzero()[0]
+        return Runs(edges[::2], edges[1::2])
+
+    @staticmethod
+    def of_equal(values: Floats) -> "Runs":
+        """Return the runs of two or more equal values."""
+        repeats = Runs.where(values[1:] == values[:-1])
+        return Runs(repeats.first, repeats.after + 1)
+
+    def __len__(self) -> int:
+        return len(self.first)
+
+    def __getitem__(self, chosen: Mask) -> "Runs":
+        return Runs(self.first[chosen], self.after[chosen])
+
+    @property
+    def lengths(self) -> Ints:
+        return self.after - self.first
+
+    @property
+    def positions(self) -> Ints:
+        """Every position of every run."""
+        lengths = self.lengths
+        return np.repeat(self.after - lengths.cumsum(), lengths) + np.arange(lengths.sum())
+
+    def sums(self, weights: Floats | Mask) -> Floats:
+        """Add up each run's `weights`, which are given for its `positions`."""
+        labels = np.repeat(np.arange(len(self)), self.lengths)
+        return np.bincount(labels, weights, len(self)).astype(np.float64)
+
+
+@dataclass(frozen=True, eq=False)
+class Verdict:
+    """The places that a detector holds to be `faulty`, and those that are `doubtful`."""
+
+    faulty: Ints
+    doubtful: Ints
+
+    @staticmethod
+    def on(track: Track, runs: Runs, faulty: Mask, doubtful: Mask) -> "Verdict":
+        """Judge whole runs. One that is both faulty and doubtful is faulty."""
+        return Verdict(
+            track.places[runs[faulty].positions], track.places[runs[doubtful & ~faulty].positions]
+        )
+
+
+NOTHING = Verdict(np.zeros(0, np.int64), np.zeros(0, np.int64))
+
+
+def quantile(ordered: Floats, share: float) -> float:
+    """Return the nearest of some sorted values to a quantile. It needs no arithmetic on them."""
+    return float(ordered[round(share * (len(ordered) - 1))])
+
+
+def column_quantiles(table: Floats, *shares: float) -> list[Floats]:
+    """Do the same for each column, without its NaN. A column that has nothing else gives NaN."""
+    if not len(table):
+        return [np.full(table.shape[1], np.nan) for _ in shares]
+    ordered, last = np.sort(table, axis=0), np.maximum((table == table).sum(axis=0) - 1, 0)
+    columns = np.arange(table.shape[1])
+    return [ordered[np.rint(share * last).astype(np.int64), columns] for share in shares]
