@@ -1,11 +1,12 @@
 """No-data codes: well-known values that have no like among a series' other values."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from curvecast.arrays import Floats, Ints, Mask
-from curvecast.series.screening.track import NOTHING, Runs, Track, Verdict, quantile
+from curvecast.series.screening.order import quantile
+from curvecast.series.screening.track import NOTHING, Runs, Track, Verdict
 from curvecast.series.spec import SeriesSpec
 
 _NINES = [10.0**digits - 1 for digits in range(3, 11)] + [999.9, 999.99, 9999.9, 9999.99, 99999.9]
@@ -35,11 +36,10 @@ class CodeNorms:
     foreign: Mask
     edges: Floats
 
-    def suspects(self, values: Floats) -> bool:
-        return bool(np.count_nonzero(self.edges.searchsorted(values) & 1))
-
     def judge(self, track: Track) -> Verdict:
         """Judge the current period."""
+        if not np.count_nonzero(self.edges.searchsorted(track.values) & 1):
+            return NOTHING
         which = _which(track.values)
         others = np.sort(track.values[which < 0])
         codes = self.used | (self.foreign & (_likes(others) == 0))
@@ -47,9 +47,11 @@ class CodeNorms:
         return Verdict(track.places[(which >= 0) & codes[which]], NOTHING.doubtful)
 
 
-def as_read(values: Floats, counts: Ints, spec: SeriesSpec) -> Floats:
+def as_read(track: Track, counts: Ints, spec: SeriesSpec) -> Track:
     """Return the mean reading of each slot, since a sum of codes is no code."""
-    return values / np.maximum(counts, 1) if spec.aggregation == "sum" else values
+    if spec.aggregation != "sum":
+        return track
+    return replace(track, values=track.values / np.maximum(counts.ravel()[track.places], 1))
 
 
 def find_codes(track: Track) -> tuple[Verdict, CodeNorms]:

@@ -1,7 +1,7 @@
 """What screening tells its user: faults that lie together become one finding, with a message."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
@@ -11,6 +11,7 @@ from curvecast.series.periods import Periods
 from curvecast.series.screening.track import Verdict
 from curvecast.series.spec import SeriesSpec
 from curvecast.series.steps import DAY
+from curvecast.series.zones import MICROS
 
 
 @dataclass(frozen=True)
@@ -44,15 +45,8 @@ class Reporter:
     def times(self, places: Ints, *, ends: bool = False) -> Dates:
         """Return when the slots at some places begin, or end."""
         rows, slots = np.divmod(places, self.periods.values.shape[1])
-        starts = self.periods.starts[rows].astype("datetime64[s]")
-        if self.spec.period != "year":
-            return starts + (slots + ends) * np.timedelta64(self.spec.step, "s")
-        clock, days = replace(self.spec, timezone=None), np.append(self.spec.grid, 365)
-        times = np.empty_like(starts)
-        for row in np.unique(rows):
-            stamps = clock.stamps_at(self.periods.starts[row], days[slots[rows == row] + ends])
-            times[rows == row] = stamps.local(None).view("datetime64[us]")
-        return times
+        clock = self.spec.clock_at(self.periods.starts[rows], self.spec.edges[slots + ends])
+        return (clock // MICROS).view("datetime64[s]")
 
     def when(self, time: np.datetime64) -> str:
         """Write a time as exactly as the step needs."""
@@ -88,10 +82,11 @@ class Reporter:
         for first, after in pairwise(edges):
             part = slice(first, after)
             unbroken = places[after - 1] - places[first] == after - 1 - first
-            seen = self._seen(kind, values[part], starts[part], bool(unbroken))
-            message = f"{seen} {_MEANINGS[kind][excluded]}"
+            name = "outage" if kind == "stuck" and values[first] == 0 else kind
+            seen = self._seen(name, values[part], starts[part], bool(unbroken))
+            message = f"{seen} {_MEANINGS[name][excluded]}"
             readings = int(counts[part].sum())
-            yield Finding(kind, starts[first], stops[after - 1], readings, excluded, message)
+            yield Finding(name, starts[first], stops[after - 1], readings, excluded, message)
 
     def _seen(self, kind: str, values: Floats, times: Dates, unbroken: bool) -> str:
         first, count = self.when(times[0]), len(values)
@@ -109,7 +104,7 @@ class Reporter:
 
 _CONTRASTS = {
     "spike": ", far from what is usual",
-    "outage": ", when the series is usually not",
+    "outage": ", where other values are usual",
     "stuck": ", though the series usually varies",
     "no_data_code": "",
 }

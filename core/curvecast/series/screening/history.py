@@ -10,12 +10,14 @@ from curvecast.series.screening.codes import as_read, find_codes
 from curvecast.series.screening.findings import Finding, Reporter
 from curvecast.series.screening.levels import find_level_shifts
 from curvecast.series.screening.norms import Norms
+from curvecast.series.screening.order import column_quantiles
 from curvecast.series.screening.outages import find_outages
 from curvecast.series.screening.spacing import find_spacing_changes
 from curvecast.series.screening.spikes import find_spikes
 from curvecast.series.screening.stuck import find_stuck
-from curvecast.series.screening.track import Track, column_quantiles
+from curvecast.series.screening.track import Track, Verdict
 from curvecast.series.spec import SeriesSpec
+from curvecast.series.steps import DAY
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,18 +43,23 @@ class Screening:
 def screen(periods: Periods, spec: SeriesSpec) -> Screening:
     """Find the faults of finished periods. Each detector sees what those before it left."""
     reporter, table = Reporter(periods, spec), np.array(periods.values, np.float64, order="C")
-    flat = table.ravel()
+    track = Track.of(table)
 
-    coded, codes = find_codes(Track.of(as_read(table, periods.counts, spec)))
-    flat[coded.faulty] = np.nan
+    def drop(verdict: Verdict) -> Track:
+        table.ravel()[verdict.faulty] = np.nan
+        return track.without(verdict.faulty)
+
+    coded, codes = find_codes(as_read(track, periods.counts, spec))
+    track = drop(coded)
     changes, rate = find_spacing_changes(reporter, table)
-    out, outages = find_outages(table, periods.starts, spec)
-    flat[out.faulty] = np.nan
-    held, stuck = find_stuck(Track.of(table))
-    flat[held.faulty] = np.nan
+    track = Track.of(table) if changes else track
+    out, outages = find_outages(track, table, periods.starts, spec)
+    track = drop(out)
+    held, stuck = find_stuck(track)
+    track = drop(held)
     (profile,) = column_quantiles(table, 0.5)
-    wild, spikes = find_spikes(Track.of(table), profile)
-    flat[wild.faulty] = np.nan
+    wild, spikes = find_spikes(track, profile, max(DAY // spec.step, 1))
+    drop(wild)
 
     findings = changes + find_level_shifts(reporter, table, profile)
     findings += reporter.faults(no_data_code=coded, outage=out, stuck=held, spike=wild)

@@ -5,7 +5,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from curvecast.arrays import Floats, Ints, Mask
 from curvecast.series.screening.findings import Finding, Reporter
-from curvecast.series.screening.track import column_quantiles
+from curvecast.series.screening.order import column_quantiles
 
 LEAST_RATIO = 1.35
 WINDOWS = {"day": 28, "week": 8, "year": 6}

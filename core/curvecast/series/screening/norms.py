@@ -22,6 +22,6 @@ class Norms:
 
     @property
     def nbytes(self) -> int:
-        parts = (self.codes, self.outages, self.stuck, self.spikes)
+        parts = (self.codes, self.outages.usual, self.stuck, self.spikes)
         fields = [field for part in parts for field in vars(part).values()]
         return sum(field.nbytes for field in fields if isinstance(field, np.ndarray))

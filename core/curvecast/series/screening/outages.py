@@ -5,21 +5,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from curvecast.arrays import Dates, Floats, Ints, Mask, Singles
-from curvecast.series.screening.track import (
-    NOTHING,
-    Runs,
-    Track,
-    Verdict,
-    column_quantiles,
-    quantile,
-)
+from curvecast.series.screening.order import quantile, reach
+from curvecast.series.screening.track import NOTHING, Runs, Track, Verdict, is_weekly
+from curvecast.series.screening.zero_surprise import CERTAIN, UsualZeros
 from curvecast.series.spec import SeriesSpec
 from curvecast.series.steps import DAY
 
-SURPRISE = 20.0
-"""The -log probability from which a run of zeros is no chance."""
-LONGEST_CLOSURE = 3
-"""Days in a row on which a site that has closing times may be closed for holidays."""
+LONGEST_HOLIDAY = 3
+"""Days in a row on which a site that has closing times may be closed as well."""
+_BESIDE = np.arange(3)
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,136 +21,118 @@ class OutageNorms:
     """What zeros mean in the next period.
 
     Attributes:
-        surprise: (7 or 1, T), the -log probability of a zero, by weekday if periods are days.
-        closed: of the same shape, where zero is the rule.
-        low: (T,), what a slot's values are seldom under, unless they are 0.
+        limit: the surprise from which a run in slots that are seldom 0 is no chance.
         ongoing: whether the history ended in an outage.
     """
 
-    surprise: Singles
-    closed: Mask
-    low: Floats
-    ongoing: bool
-
-    def suspects(self, values: Floats, start: np.datetime64) -> bool:
-        return self.ongoing or bool(self.surprise[self._row(start)] @ (values == 0) >= SURPRISE)
+    usual: UsualZeros
+    limit: float = CERTAIN
+    ongoing: bool = False
 
     def judge(self, track: Track, start: np.datetime64) -> Verdict:
         """Judge the current period. Zeros that began in it and go on may be a real closure."""
-        runs, row = Runs.where(track.values == 0), self._row(start)
+        zeros = track.values == 0
+        if not np.count_nonzero(zeros):
+            return NOTHING
+        row = int(start.astype("datetime64[D]").view(np.int64)) % len(self.usual.closed)
+        if not self.ongoing and self.usual.surprise[row][track.places].dot(zeros) < CERTAIN:
+            return NOTHING
+        runs = Runs.where(zeros)
         slots = track.slots[runs.positions]
-        odd = runs.sums(self.surprise[row, slots]) >= SURPRISE
-        closing = runs.sums(self.closed[row, slots]) > 0
-        over = (runs.after < len(track)) & ~closing & ~_is_gradual(track, runs, self.low)
-        return Verdict.on(track, runs, (odd & over) | ((runs.first == 0) & self.ongoing), odd)
-
-    def _row(self, start: np.datetime64) -> int:
-        return int(start.item().toordinal() - _EPOCH) % 7 if len(self.closed) > 1 else 0
-
-
-_EPOCH = 719_163
-"""The ordinal of 1970-01-01."""
+        surprises = runs.sums(self.usual.surprise[row, slots])
+        limits = _limits(runs, surprises, self.limit)
+        surprises_here = surprises * _liveliness(track, runs, self.usual.low, np.array([row]))
+        over = (runs.after < len(track)) & (runs.sums(self.usual.closed[row, slots]) == 0)
+        faulty = (over & (surprises_here >= limits)) | ((runs.first == 0) & self.ongoing)
+        return Verdict.on(track, runs, faulty, surprises >= limits)
 
 
-def find_outages(table: Floats, starts: Dates, spec: SeriesSpec) -> tuple[Verdict, OutageNorms]:
-    """Judge the runs of zeros in a history (n, T)."""
-    track = Track.of(table)
+def find_outages(
+    track: Track, table: Floats, starts: Dates, spec: SeriesSpec
+) -> tuple[Verdict, OutageNorms]:
+    """Judge the zeros of a history, given as a track and as periods (n, T)."""
     day, cycle = max(DAY // spec.step, 1), 7 if spec.period == "day" else 1
-    rows = starts.astype("datetime64[D]").view(np.int64) % cycle
-    runs = Runs.where(track.values == 0)
-    inside = runs.positions
+    dates = starts.astype("datetime64[D]").view(np.int64)
+    runs, rows = Runs.where(track.values == 0), dates % cycle
     # Zeros that last a week say nothing of the usual week, however many they are.
-    brief = track.places[runs[runs.lengths < max(7 * day, 7)].positions]
-    usual = _usual(table, rows, brief, cycle, track.ordered)
+    brief = track.places[runs[runs.lengths < 7 * day].positions]
+    usual, inside = UsualZeros.fit(track, table, rows, cycle, brief), runs.positions
+    living_days = (len(track) - len(inside)) / day
     if not len(runs):
-        return NOTHING, usual
-    if len(inside) == len(track):
-        return Verdict(NOTHING.faulty, track.places[inside if len(track) >= day else []]), usual
+        return NOTHING, OutageNorms(usual)
+    if not living_days:
+        return Verdict.on(track, runs, runs.lengths < 0, runs.lengths >= day), OutageNorms(usual)
 
     cells = rows[track.places[inside] // track.width], track.slots[inside]
-    odd = runs.sums(usual.surprise[cells]) >= SURPRISE
-    times = _slot_numbers(track, runs.first, starts, spec)
-    odd &= ~_is_weekly(times, runs.lengths, odd, day)
-    # A load that is often off is not out of order.
-    if _is_habit(times[odd], runs.lengths[odd], (len(track) - len(inside)) / day, day):
-        usual, odd = replace(usual, surprise=0 * usual.surprise), np.zeros_like(odd)
+    surprises = runs.sums(usual.surprise[cells])
+    limit = _limit(runs, surprises, living_days)
+    limits = _limits(runs, surprises, limit)
+    times = dates[track.places[runs.first] // track.width] * day + track.slots[runs.first]
+    odd = surprises >= limits
+    closure = odd & (runs.lengths >= day / 4) & (runs.lengths <= LONGEST_HOLIDAY * day)
+    odd[closure] = ~is_weekly(times[closure], day)
+    if _is_habit(times[odd], runs.lengths[odd], living_days, day):
+        usual, odd = replace(usual, surprise=np.zeros_like(usual.surprise)), np.zeros_like(odd)
 
-    closed = runs.sums(usual.closed[cells])
-    whole_days = (times % day == 0) & (runs.lengths % day == 0)
-    open_share = 1 - usual.closed.mean(axis=1).min()
-    holiday = ((closed > 0) | whole_days) & (usual.closed.mean() >= 0.1)
-    holiday &= runs.lengths - closed <= LONGEST_CLOSURE * day * open_share
-    gradual = _is_gradual(track, runs, usual.low) & (runs.lengths < day)
+    sudden = odd.copy()
+    sudden[odd] = surprises[odd] * _liveliness(track, runs[odd], usual.low, rows) >= limits[odd]
     endless = _is_endless(track, runs, table, day)
-    faulty = ((odd & ~gradual) | endless) & ~holiday
+    holiday = _may_be_holiday(runs, times, runs.sums(usual.closed[cells]), usual.closed, day)
+    faulty = (sudden | endless) & ~holiday
     ongoing = bool(faulty[-1] and runs.after[-1] == len(track))
-    return Verdict.on(track, runs, faulty, odd | endless), replace(usual, ongoing=ongoing)
+    return Verdict.on(track, runs, faulty, odd | endless), OutageNorms(usual, limit, ongoing)
 
 
-def _usual(table: Floats, rows: Ints, zeros: Ints, cycle: int, ordered: Floats) -> OutageNorms:
-    """Learn how surprising a zero is, from the values that are not 0 and the share that are.
-
-    A Poisson count of mean m is 0 with probability exp(-m), and its root lies z = 2√m standard
-    deviations above 0. So the surprise is z²/4, with z measured from the lower quantiles, and no
-    more than the lower decile in units of the smallest value.
-    """
-    width = table.shape[1]
-    living = np.where(table == 0, np.nan, table)
-    seen = np.array([(living[rows == row] == living[rows == row]).sum(0) for row in range(cycle)])
-    cells = rows[zeros // width] * width + zeros % width
-    nil = np.bincount(cells, minlength=cycle * width).reshape(cycle, width)
-    overall = column_quantiles(living, 0.1, 0.5)
-    low, middle = np.stack(
-        [column_quantiles(living[rows == row], 0.1, 0.5) for row in range(cycle)], axis=1
+def _limit(runs: Runs, surprises: Floats, living_days: float) -> float:
+    """Return a surprise far above that of every fourth day. Calms, for one, come in spells."""
+    mild, rank = (
+        np.sort(surprises[surprises < CERTAIN / 2 * runs.lengths]),
+        int(living_days / 4) + 3,
     )
-    low, middle = np.where(seen >= 5, low, overall[0]), np.where(seen >= 5, middle, overall[1])
-    positive = ordered[ordered.searchsorted(0, side="right") :]
-    unit = positive[0] if len(positive) and positive[0] <= 1 else 1.0
-    z = 1.28 / (1 - np.sqrt(low / middle))
-    whole = len(positive) and (positive[:: len(positive) // 50 + 1] % unit == 0).mean() > 0.5
-    surprise = np.minimum(z**2 / 4, np.minimum(low / unit if whole else np.inf, SURPRISE))
-    firm = (low > 0) & (z >= 3) & (seen >= np.maximum(nil, 1)) & (seen.sum(axis=0) >= 3)
-    closed = (nil >= 2) & (nil >= 5 * seen) | (nil.sum(axis=0) >= 20 * seen.sum(axis=0) + 2)
-    return OutageNorms(np.where(firm, surprise, 0).astype(np.float32), closed, overall[0], False)
+    return max(CERTAIN, 8 * float(mild[-rank])) if len(mild) >= rank else CERTAIN
 
 
-def _slot_numbers(track: Track, positions: Ints, starts: Dates, spec: SeriesSpec) -> Ints:
-    """Count slots from 1970 to some positions, as if no step were longer than a day."""
-    rows, slots = np.divmod(track.places[positions], track.width)
-    days = starts[rows].astype("datetime64[D]").view(np.int64)
-    numbers: Ints = days * max(DAY // spec.step, 1) + slots
-    return numbers
+def _limits(runs: Runs, surprises: Floats, limit: float) -> Floats:
+    return np.where(surprises < CERTAIN / 2 * runs.lengths, limit, CERTAIN)
 
 
-def _is_weekly(times: Ints, lengths: Ints, odd: Mask, day: int) -> Mask:
-    """Whether a run is one of three that begin a week apart, and not also a day apart."""
-    begun = times[odd & (lengths >= day / 4) & (lengths <= 3 * day)]
-    if len(begun) < 3:
-        return np.zeros(len(times), bool)
-    has = {days: np.isin(times + days * day, begun) for days in (-14, -7, -1, 1, 7, 14)}
-    weekly: Mask = (has[-7] & (has[-14] | has[7])) | (has[7] & has[14])
-    return weekly & ~(has[-1] & has[1]) & (lengths <= 3 * day)
+def _liveliness(track: Track, runs: Runs, low: Singles, rows: Ints) -> Floats:
+    """Return the values on the busier side of each run over the usual low ones, up to 1.
+
+    On a quiet day, or in a jam, zeros are that much less of a surprise.
+    """
+    sides = np.array([runs.first[:, None] - 1 - _BESIDE, runs.after[:, None] + _BESIDE])
+    exists, sides = (sides >= 0) & (sides < len(track)), sides.clip(0, len(track) - 1)
+    lows = low[rows[track.places[sides] // track.width], track.slots[sides]]
+    shares = (track.values[sides] * exists).sum(axis=2) / (lows * exists).sum(axis=2)
+    liveliness: Floats = np.fmin(np.fmax.reduce(shares, axis=0), 1)
+    return liveliness
 
 
 def _is_habit(times: Ints, lengths: Ints, living_days: float, day: int) -> bool:
-    """Whether surprising runs, other than brief dropouts, come too often to be faults."""
-    lasting = lengths > min(2, day / 12)
-    count = np.count_nonzero(lasting)
-    days = np.unique(times[lasting] // day)
-    episodes = np.count_nonzero(np.diff(days) > 1) + 1
-    scattered = episodes >= 6 and len(days) > living_days * (0.3 if day > 1 else 0.1)
-    return scattered or (count >= 6 and count > 0.75 * living_days)
+    """Whether runs, other than dropouts, come too often to be faults, as when a load is off."""
+    lasting = times[lengths > min(2, day / 12)]
+    days = np.unique(lasting // day)
+    scattered = np.count_nonzero(np.diff(days) > 1) >= 5
+    often = len(days) > living_days * (0.3 if day > 1 else 0.1)
+    return bool(scattered and often) or len(lasting) > max(5, 0.75 * living_days)
 
 
-def _is_gradual(track: Track, runs: Runs, low: Floats) -> Mask:
-    """Whether the values on both sides of a run are themselves far below the usual."""
-    sides = np.clip([runs.first - 1, runs.after], 0, len(track) - 1)
-    gradual: Mask = (track.values[sides] < low[track.slots[sides]] / 4).all(axis=0)
-    return gradual
+def _may_be_holiday(runs: Runs, times: Ints, closed: Floats, usual: Mask, day: int) -> Mask:
+    """Whether a site that closes was closed for a little longer, or for a few whole days.
+
+    Args:
+        closed: how many of each run's slots are among those that are `usual` to be closed.
+    """
+    whole_days = (times % day == 0) & (runs.lengths % day == 0)
+    open_slots = day * (1 - usual.mean(axis=1).min()) if day > 1 else 1
+    brief = runs.lengths - closed <= LONGEST_HOLIDAY * open_slots
+    holiday: Mask = ((closed > 0) | whole_days) & brief & (usual.mean() >= 0.1)
+    return holiday
 
 
 def _is_endless(track: Track, runs: Runs, table: Floats, day: int) -> Mask:
-    """Whether a run is far longer than the others, and no season that faded into it.
+    """Whether a run is far longer than the others, and no season that the series faded into.
 
     This finds outages where single zeros are no surprise, as among sparse counts.
     """
@@ -165,11 +141,11 @@ def _is_endless(track: Track, runs: Runs, table: Floats, day: int) -> Mask:
         return endless
     periods_without = np.count_nonzero(~(table == 0).any(axis=1) & (table == table).any(axis=1))
     lengths = np.sort(np.concatenate([np.zeros(periods_without), runs.lengths]))
-    endless &= runs.lengths >= 8 * quantile(lengths, 0.9)
-    sizes, reach = np.abs(track.values), max(3 * day, 7)
+    endless &= runs.lengths >= max(8 * quantile(lengths, 0.9), 3 * reach(lengths, max(day / 4, 2)))
+    sizes, width = np.abs(track.values), max(3 * day, 7)
     typical = sizes.sum() / (len(track) - runs[endless].lengths.sum())
     for run in endless.nonzero()[0]:
         first, after = runs.first[run], runs.after[run]
-        sides = sizes[max(first - reach, 0) : first], sizes[after : after + reach]
+        sides = sizes[max(first - width, 0) : first], sizes[after : after + width]
         endless[run] = any(len(side) and side.mean() > typical / 2 for side in sides)
     return endless

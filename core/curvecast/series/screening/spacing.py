@@ -7,7 +7,8 @@ import numpy as np
 
 from curvecast.arrays import Floats, Ints
 from curvecast.series.screening.findings import Finding, Reporter
-from curvecast.series.screening.track import column_quantiles
+from curvecast.series.screening.order import column_quantiles
+from curvecast.series.screening.track import Track
 from curvecast.series.spec import SeriesSpec
 from curvecast.series.steps import format_step
 
@@ -60,9 +61,7 @@ def suspects_change(rate: float, counts: Ints) -> bool:
     return bool(filled - np.count_nonzero(counts == rate) > _FEWEST_SLOTS)
 
 
-def current_change(
-    reporter: Reporter, rate: float, values: Floats, profile: Floats
-) -> list[Finding]:
+def current_change(reporter: Reporter, rate: float, track: Track, profile: Floats) -> list[Finding]:
     """Report a change within the current period, by its latest slots but the one still open."""
     spec, counts = reporter.spec, reporter.periods.counts[0]
     slots = counts.nonzero()[0][:-1]
@@ -73,8 +72,9 @@ def current_change(
     slots = slots[others[-1] + 1 if len(others) else 0 :]
     if len(slots) < _FEWEST_SLOTS or max(new / rate, rate / new) < LEAST_CHANGE:
         return []
-    both = slots[~np.isnan(values[slots] + profile[slots])]
-    moved = _is_near(values[both].sum() / profile[both].sum(), _factor(spec, rate, new))
+    usual = profile[track.slots]
+    both = (track.slots >= slots[0]) & (usual == usual)
+    moved = _is_near(track.values[both].sum() / usual[both].sum(), _factor(spec, rate, new))
     if not moved and spec.aggregation == "sum":
         return []
     message = _message(reporter, slots[0], rate, new, moved)

@@ -1,8 +1,7 @@
 """Spikes: a few values that a gap parts from all that the series does otherwise.
 
-A real heavy tail, as of prices or rain, is a continuum. So a value is measured against the *reach*
-of the series: its largest deviation before the first gap in their order. There are two measures:
-how far a value lies from the median, and how far it stands out from both its neighbours.
+A value's *size* is the larger of two measures, each in units of the series' own `reach`: how far it
+lies from the median, and its height above or below both its neighbours.
 """
 
 from dataclasses import dataclass, replace
@@ -10,13 +9,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from curvecast.arrays import Floats, Mask
-from curvecast.series.screening.track import NOTHING, Runs, Track, Verdict, quantile
+from curvecast.series.screening.order import quantile, reach
+from curvecast.series.screening.track import NOTHING, Runs, Track, Verdict, is_weekly
 
-GAP = 1.8
-"""The ratio of a deviation to the next smaller one that ends the reach."""
-DOUBTFUL = 3.0
-"""In reaches, as are the sizes below."""
-ABSURD = 100.0
+DOUBTFUL, TAME, HEAVY, ABSURD = 3.0, 5.0, 30.0, 100.0
+"""The sizes from which a spike is faulty: among counts, among other values with a light tail, among
+those with a heavy one, and among bursts."""
 LONGEST = 3
 _FEWEST_VALUES = 20
 
@@ -26,113 +24,114 @@ class SpikeNorms:
     """What is a spike in the next period.
 
     Attributes:
+        profile: (T,), each slot's median.
         middle: the median, and `below` and `above`, the reach on each side of it.
-        jump: the reach of a value's height over both its neighbours.
+        height: the reach of the heights.
         counts: whether values are counts, whose heights are those of their roots.
         faulty: the size from which a spike is faulty.
-        profile: (T,), each slot's median.
     """
 
-    middle: float
-    below: float
-    above: float
-    jump: float
-    counts: bool
-    faulty: float
     profile: Floats
-
-    def suspects(self, values: Floats) -> bool:
-        """Whether values, without NaN, may hold a spike."""
-        lowest, highest = float(values[values.argmin()]), float(values[values.argmax()])
-        if (
-            max((self.middle - lowest) / self.below, (highest - self.middle) / self.above)
-            >= DOUBTFUL
-        ):
-            return True
-        if self.counts and lowest < 0:
-            return True
-        levels = np.sqrt(values) if self.counts else values
-        return bool(np.count_nonzero(np.abs(levels[1:] - levels[:-1]) >= DOUBTFUL * self.jump))
+    middle: float = 0.0
+    below: float = np.inf
+    above: float = np.inf
+    height: float = np.inf
+    counts: bool = False
+    faulty: float = np.inf
 
     def judge(self, track: Track) -> Verdict:
-        """Judge the current period."""
-        runs, sizes = self.spikes(track, _heights(track, self.profile, self.counts))
-        return Verdict.on(track, runs, self.are_faulty(track, runs, sizes), sizes >= DOUBTFUL)
+        """Judge the current period. A fall that has not ended may be a jam."""
+        if not len(track) or not self._suspects(track.values):
+            return NOTHING
+        runs, sizes = self.measure(track, _heights(track, self.profile, self.counts))
+        last = track.values[runs.after - 1]
+        falling = (runs.after == len(track)) & (last >= 0) & (last < self.middle) & (sizes < HEAVY)
+        return Verdict.on(track, runs, self.are_faulty(track, runs, sizes) & ~falling, sizes > 0)
 
-    def spikes(self, track: Track, heights: Floats) -> tuple[Runs, Floats]:
+    def measure(self, track: Track, heights: Floats) -> tuple[Runs, Floats]:
         """Return the runs of values that are at least doubtful, and the largest size in each."""
-        deviations = track.values - self.middle
+        values = track.values
+        odd = (values >= self.middle + DOUBTFUL * self.above) | (heights >= DOUBTFUL * self.height)
+        odd |= values <= self.middle - DOUBTFUL * self.below
+        at = odd.nonzero()[0]
+        deviations, heights = values[at] - self.middle, heights[at]
+        if self.counts:  # A count may double for a moment, as when an hour is repeated.
+            heights = heights * (heights >= 0.5 * np.sqrt(np.abs(values[at])))
         sizes = np.fmax(deviations / self.above, deviations / -self.below)
-        sizes = np.fmax(sizes, heights / self.jump)
-        runs = Runs.where(sizes >= DOUBTFUL)
-        return runs, np.fmax.reduceat(sizes, runs.first) if len(runs) else np.zeros(0)
+        sizes = np.fmax(sizes, heights / self.height)
+        odd[at] = sizes >= DOUBTFUL
+        runs, sizes = Runs.where(odd), sizes[sizes >= DOUBTFUL]
+        return runs, np.fmax.reduceat(sizes, runs.lengths.cumsum() - runs.lengths)
 
     def are_faulty(self, track: Track, runs: Runs, sizes: Floats) -> Mask:
-        """A run must be brief, or else absurd and no new level."""
-        long = runs.lengths > LONGEST
+        """Say which runs are brief and no mere dip, or else absurd and no new level."""
+        long, first = runs.lengths > LONGEST, track.values[runs.first]
+        usual = self.profile[track.slots[runs.first]]
+        dip = (first < usual) & (first > 0.15 * usual) & (sizes < HEAVY)
+        near = (runs.first[long][1:] - runs.after[long][:-1] <= track.width).nonzero()[0]
         alone = runs.lengths < track.width
-        apart = runs.first[long][1:] - runs.after[long][:-1] > track.width
-        alone[long] &= np.append(True, apart)[: long.sum()] & np.append(apart, True)[: long.sum()]
-        return np.where(long, alone & (sizes >= ABSURD), sizes >= self.faulty)
+        alone[long.nonzero()[0][np.append(near, near + 1)]] = False
+        return np.where(long, alone & (sizes >= ABSURD), (sizes >= self.faulty) & ~dip)
+
+    def _suspects(self, values: Floats) -> bool:
+        lowest, highest = values.item(values.argmin()), values.item(values.argmax())
+        size = max((self.middle - lowest) / self.below, (highest - self.middle) / self.above)
+        if size >= DOUBTFUL or (self.counts and lowest < 0):
+            return True
+        levels = np.sqrt(values) if self.counts else values
+        return bool(np.count_nonzero(np.abs(levels[1:] - levels[:-1]) >= DOUBTFUL * self.height))
 
 
-def find_spikes(track: Track, profile: Floats) -> tuple[Verdict, SpikeNorms]:
-    """Judge a history, whose slots have the medians `profile`."""
+def find_spikes(track: Track, profile: Floats, day: int) -> tuple[Verdict, SpikeNorms]:
+    """Judge a history, whose slots have the medians `profile` and come `day` to a day."""
     if len(track) < _FEWEST_VALUES:
-        return NOTHING, SpikeNorms(0.0, np.inf, np.inf, np.inf, False, np.inf, profile)
-    ordered = track.ordered
-    middle = quantile(ordered, 0.5)
-    sample = ordered[:: len(ordered) // 200 + 1]
-    counts = bool(quantile(ordered, 0.05) >= 0 and (sample % 1 == 0).mean() > 0.5)
-    ups = ordered[ordered.searchsorted(middle, side="right") :] - middle
-    downs = middle - ordered[: ordered.searchsorted(middle)][::-1]
-    above = _reach(ups, np.nanmax(profile) - middle, 5.0 * counts)
-    below = _reach(downs, middle - np.nanmin(profile), 5.0 * counts)
-    if not (above or below):
-        above = abs(middle) or np.inf
-    above, below = max(above, below / 2), max(below, above / 2)
-    heights = _heights(track, profile, counts)
-    usual = _heights(Track.of(profile), np.full_like(profile, np.nan), counts).max()
-    jump = (
-        _reach(np.sort(heights[heights > 0]), usual, 2.0 * counts, fewest=_FEWEST_VALUES) or np.inf
-    )
-    norms = SpikeNorms(middle, below, above, jump, counts, np.inf, profile)
-
-    runs, sizes = norms.spikes(track, heights)
-    weekly = _recurs(track, runs, sizes)
-    brief = np.count_nonzero((runs.lengths <= LONGEST) & ~weekly)
-    if len(ups) < len(track) / 4 or brief > max(3, len(track) / track.width / 2):
-        size = ABSURD  # Bursts are the nature of rain, or of a kettle.
-    elif counts:
-        size = DOUBTFUL
-    else:
-        tame = max(above, below) <= 2 * (quantile(ordered, 0.95) - quantile(ordered, 0.05))
-        size = 5.0 if tame and brief <= 3 else 30.0
-    norms = replace(norms, faulty=size)
+        return NOTHING, SpikeNorms(profile)
+    norms, heights = _reaches(track, profile)
+    runs, sizes = norms.measure(track, heights)
+    weekly = is_weekly(track.places[runs.first], day) & (sizes < ABSURD)
+    brief, days = (runs.lengths <= LONGEST) & ~weekly, len(track) / max(day, 24)
+    norms = replace(norms, faulty=_faulty_size(track.ordered, norms, int(brief.sum()), days))
     faulty = norms.are_faulty(track, runs, sizes) & ~weekly
-    # What was kept is no surprise when it comes again.
-    kept = runs[~faulty & (weekly | (runs.lengths > LONGEST) | (brief > 3))]
-    verdict = Verdict.on(
-        track, runs, faulty, ~weekly & (brief <= max(3, len(track) / track.width / 10))
-    )
-    if len(kept):
-        deviations = track.values[kept.positions] - middle
+    habit = np.count_nonzero(brief & ~faulty) > max(3, days / 10)
+    verdict = Verdict.on(track, runs, faulty, ~weekly & (not habit))
+
+    # What the series does as a rule, or for long, is no surprise when it comes again.
+    if len(kept := runs[~faulty & (~brief | habit)].positions):
+        deviations = track.values[kept] - norms.middle
         norms = replace(
             norms,
-            above=max(above, deviations.max() / 2),
-            below=max(below, -deviations.min() / 2),
-            jump=max(jump, heights[kept.positions].max() / 2),
+            above=max(norms.above, float(deviations.max()) / 2),
+            below=max(norms.below, -float(deviations.min()) / 2),
+            height=max(norms.height, float(heights[kept].max()) / 2),
         )
     return verdict, norms
 
 
-def _reach(deviations: Floats, *floors: float, fewest: int = 5) -> float:
-    """Return the last of some sorted deviations before a gap in their top fifth, or a floor."""
-    if len(deviations) < fewest:
-        return float(max(*floors, 0))
-    top = np.maximum(deviations[int(0.8 * (len(deviations) - 1)) :], max(floors))
-    gaps = (top[1:] > GAP * top[:-1]).nonzero()[0]
-    return float(top[gaps[0] if len(gaps) else -1])
+def _reaches(track: Track, profile: Floats) -> tuple[SpikeNorms, Floats]:
+    """Learn the reaches, none of which is less than the profile's. Also return the heights."""
+    ordered, usual = track.ordered, Track.of(profile)
+    middle, sample = quantile(ordered, 0.5), ordered[:: len(ordered) // 200 + 1]
+    counts = bool(quantile(ordered, 0.05) >= 0 and (sample % 1 == 0).mean() > 0.5)
+    ups = ordered[ordered.searchsorted(middle, side="right") :] - middle
+    downs = middle - ordered[: ordered.searchsorted(middle)][::-1]
+    above = reach(ups, max(usual.values.max() - middle, 5.0 * counts))
+    below = reach(downs, max(middle - usual.values.min(), 5.0 * counts))
+    above, below = max(above, below / 2), max(below, above / 2)
+    if not above:
+        above = below = abs(middle) or np.inf
+    heights = _heights(track, profile, counts)
+    floor = max(_heights(usual, np.full_like(profile, np.nan), counts).max(), 2.0 * counts)
+    height = reach(np.sort(heights[heights > 0]), floor, _FEWEST_VALUES) or np.inf
+    return SpikeNorms(profile, middle, below, above, height, counts), heights
+
+
+def _faulty_size(ordered: Floats, norms: SpikeNorms, spikes: int, days: float) -> float:
+    if quantile(ordered, 0.75) == ordered[0] or spikes > max(3, days / 2):
+        return ABSURD  # Bursts are the nature of rain, or of a kettle.
+    if norms.counts:
+        return DOUBTFUL
+    tame = max(norms.above, norms.below) <= 2 * (quantile(ordered, 0.95) - quantile(ordered, 0.05))
+    return TAME if tame and spikes <= 3 else HEAVY
 
 
 def _heights(track: Track, profile: Floats, counts: bool) -> Floats:
@@ -140,28 +139,18 @@ def _heights(track: Track, profile: Floats, counts: bool) -> Floats:
 
     It is no more than twice the way from the profile, or a value between two spikes would be one.
     """
-    levels, usual = track.values, profile
+    levels, usual, size = track.values, profile, len(track)
     if counts:
         levels, usual = (np.copysign(np.sqrt(np.abs(part)), part) for part in (levels, usual))
-    heights, size = np.zeros(len(levels)), len(levels)
+    ups, downs, lows, highs = np.zeros(size), np.zeros(size), levels[1:-1], levels[1:-1]
+    for length in range(1, min(LONGEST, size - 2) + 1):
+        count, before, after = size - length - 1, levels[: -length - 1], levels[length + 1 :]
+        lows = np.minimum(lows[:count], levels[length:-1])
+        highs = np.maximum(highs[:count], levels[length:-1])
+        up, down = lows - np.maximum(before, after), np.minimum(before, after) - highs
+        for shift in range(1, length + 1):
+            for found, height in ((ups[shift:][:count], up), (downs[shift:][:count], down)):
+                np.maximum(found, height, out=found)
     away = 2 * (levels - usual[track.slots])
-    for signed, bound in ((levels, away), (-levels, -away)):
-        floor, found = signed[1:-1], np.zeros(size)
-        for length in range(1, min(LONGEST, size - 2) + 1):
-            floor = np.minimum(floor[: size - length - 1], signed[length:-1])
-            height = floor - np.maximum(signed[: -length - 1], signed[length + 1 :])
-            for shift in range(1, length + 1):
-                part = found[shift : shift + len(height)]
-                np.maximum(part, height, out=part)
-        np.fmax(heights, np.fmin(found, bound), out=heights)
+    heights: Floats = np.maximum(np.maximum(np.fmin(ups, away), np.fmin(downs, -away)), 0)
     return heights
-
-
-def _recurs(track: Track, runs: Runs, sizes: Floats) -> Mask:
-    """Whether a spike that is not absurd is one of three that come seven periods apart."""
-    places, week = track.places[runs.first], 7 * track.width
-    if len(runs) < 3:
-        return np.zeros(len(runs), bool)
-    has = {weeks: np.isin(places + weeks * week, places) for weeks in (-2, -1, 1, 2)}
-    weekly: Mask = (has[-1] & (has[-2] | has[1])) | (has[1] & has[2])
-    return weekly & (sizes < ABSURD)

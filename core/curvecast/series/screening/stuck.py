@@ -33,17 +33,10 @@ class StuckNorms:
     last: float = np.nan
     carried: float = 0.0
 
-    def suspects(self, values: Floats) -> bool:
-        """Whether values, without NaN, may hold a stuck run."""
-        if values[0] == self.last and self.carried:
-            return True
-        repeats = values[1:] == values[:-1]
-        if self.lowest >= 0:
-            repeats &= values[1:] != 0
-        return b"\1" * (SHORTEST - 1) in repeats.tobytes()
-
     def judge(self, track: Track) -> Verdict:
         """Judge the current period."""
+        if not len(track) or not self._suspects(track):
+            return NOTHING
         led = Track(np.append(self.last, track.values), np.append(0, track.places), track.width)
         runs = Runs.of_equal(led.values)
         carried = np.where(runs.first == 0, self.carried, 0)
@@ -56,16 +49,30 @@ class StuckNorms:
         own = Runs(np.maximum(runs.first - 1, 0), runs.after - 1)
         return Verdict.on(track, own, odd & inside, odd)
 
+    def _suspects(self, track: Track) -> bool:
+        """Whether any run may reach the limit, by a few calls that take next to no time."""
+        values, limit = track.values, self.limit
+        if values[0] == self.last:
+            limit -= self.carried + self.surprise[track.places[0]]
+        repeats = values[1:] == values[:-1]
+        if limit == self.limit and b"\1" * (SHORTEST - 1) not in repeats.tobytes():
+            return False
+        repeats &= self.plateaus.searchsorted(values[1:]) == self.plateaus.searchsorted(
+            values[1:], "right"
+        )
+        sums = (self.surprise[track.places[1:]] * repeats).cumsum()
+        runs = sums - np.maximum.accumulate(sums * ~repeats)
+        return limit <= 0 or bool(np.count_nonzero(runs >= limit))
+
 
 def find_stuck(track: Track) -> tuple[Verdict, StuckNorms]:
     """Judge the runs of equal values. Zeros count only in a series that also goes below them."""
     if len(track) < 2:
         return NOTHING, StuckNorms(np.zeros(track.width), SURPRISE, np.zeros(0), 0, 0)
     lowest, highest = track.ordered[0], track.ordered[-1]
-    signed = track.ordered[len(track) // 200] < 0
     surprise = _repeat_surprise(track)
     every = Runs.of_equal(track.values)
-    every = every[(track.values[every.first] != 0) | signed]
+    every = every[(track.values[every.first] != 0) | track.is_signed]
     runs = every[every.lengths >= SHORTEST - 1]
     value, surprises = track.values[runs.first], _surprises(track, runs, surprise)
     returns = _returns(value, surprises >= SURPRISE / 3)
@@ -80,7 +87,7 @@ def find_stuck(track: Track) -> tuple[Verdict, StuckNorms]:
         runs.lengths < track.width
     )
     faulty = odd & ~at_limit
-    plateaus = np.unique(np.append(value[plateau], [] if signed else [0.0]))
+    plateaus = np.unique(np.append(value[plateau], [] if track.is_signed else [0.0]))
     norms = StuckNorms(surprise, limit, plateaus, lowest, highest, track.values[-1])
     if len(runs) and runs.after[-1] == len(track) and not plateau[-1]:
         norms = replace(

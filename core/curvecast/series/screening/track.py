@@ -26,9 +26,22 @@ class Track:
     def __len__(self) -> int:
         return len(self.values)
 
+    def without(self, places: Ints) -> "Track":
+        """Drop some of its places."""
+        if not len(places):
+            return self
+        kept = np.ones(len(self), bool)
+        kept[self.places.searchsorted(places)] = False
+        return Track(self.values[kept], self.places[kept], self.width)
+
+    @property
+    def is_signed(self) -> bool:
+        """Whether more than a few wild values are negative."""
+        return bool(self.ordered.searchsorted(0) > max(2, len(self) / 200))
+
     @lazy
     def slots(self) -> Ints:
-        return self.places % self.width
+        return self.places - self.places // self.width * self.width  # faster than %
 
     @lazy
     def ordered(self) -> Floats:
@@ -95,15 +108,11 @@ class Verdict:
 NOTHING = Verdict(np.zeros(0, np.int64), np.zeros(0, np.int64))
 
 
-def quantile(ordered: Floats, share: float) -> float:
-    """Return the nearest of some sorted values to a quantile. It needs no arithmetic on them."""
-    return float(ordered[round(share * (len(ordered) - 1))])
-
-
-def column_quantiles(table: Floats, *shares: float) -> list[Floats]:
-    """Do the same for each column, without its NaN. A column that has nothing else gives NaN."""
-    if not len(table):
-        return [np.full(table.shape[1], np.nan) for _ in shares]
-    ordered, last = np.sort(table, axis=0), np.maximum((table == table).sum(axis=0) - 1, 0)
-    columns = np.arange(table.shape[1])
-    return [ordered[np.rint(share * last).astype(np.int64), columns] for share in shares]
+def is_weekly(times: Ints, day: int) -> Mask:
+    """Say which times, in slots, are one of three a week apart, and not also of three days."""
+    if len(times) < 3:
+        return np.zeros(len(times), bool)
+    others = times + day * np.array([[-14], [-7], [7], [14], [-1], [1]])
+    has = times[times.searchsorted(others).clip(max=len(times) - 1)] == others
+    weekly: Mask = (has[:3] & has[1:4]).any(axis=0) & ~(has[4] & has[5])
+    return weekly

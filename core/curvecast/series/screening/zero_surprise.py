@@ -1,0 +1,63 @@
+"""How surprising a zero is at each time of the week, and where it is the rule."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from curvecast.arrays import Floats, Ints, Mask, Singles
+from curvecast.series.screening.order import column_quantiles
+from curvecast.series.screening.track import Track
+
+CERTAIN = 20.0
+"""The most surprise of one slot, and the least of a run that is no chance."""
+_FIRM = 3
+"""Standard deviations. A slot whose values come nearer to 0 may simply reach it."""
+
+
+@dataclass(frozen=True, eq=False)
+class UsualZeros:
+    """Rows are the weekdays from Thursday if periods are days. Other periods have one row.
+
+    Attributes:
+        surprise: (7 or 1, T), the -log probability of a zero.
+        closed: where zero is the rule.
+        low: the lower decile of the values that are not 0.
+    """
+
+    surprise: Singles
+    closed: Mask
+    low: Singles
+
+    @classmethod
+    def fit(cls, track: Track, table: Floats, rows: Ints, cycle: int, zeros: Ints) -> "UsualZeros":
+        """Learn from periods (n, T) that belong to `rows`, and the places of telling `zeros`.
+
+        A Poisson count of mean m is 0 with probability exp(-m), and its root lies z = 2√m standard
+        deviations above 0. So the surprise is z²/4, with z measured from the lower quantiles of the
+        values that are not 0. For counts it is no more than their lower decile.
+        """
+        living, width = np.where(table == 0, np.nan, table), track.width
+        parts = [living[rows == row] for row in range(cycle)]
+        seen = np.array([(part == part).sum(axis=0) for part in parts])
+        cells = rows[zeros // width] * width + zeros % width
+        nil = np.bincount(cells, minlength=cycle * width).reshape(cycle, width)
+        deciles = np.stack([column_quantiles(part, 0.1, 0.5) for part in parts], axis=1)
+        if cycle > 1 and (seen < 5).any():
+            overall = np.array(column_quantiles(living, 0.1, 0.5))[:, None]
+            deciles = np.where(seen >= 5, deciles, overall)
+        low, middle = deciles
+        z = 1.28 / (1 - np.sqrt(low / middle))
+        surprise = np.minimum(np.minimum(z**2 / 4, low / _unit(track.ordered)), CERTAIN)
+        firm = (low > 0) & (z >= _FIRM) & (seen >= np.maximum(nil, 1)) & (seen.sum(axis=0) >= 3)
+        closed = (nil >= np.maximum(5 * seen, 2)) | (nil.sum(axis=0) >= 20 * seen.sum(axis=0) + 2)
+        surprise = np.where(firm & (not track.is_signed), surprise, 0)
+        return cls(surprise.astype(np.float32), closed, low.astype(np.float32))
+
+
+def _unit(ordered: Floats) -> float:
+    """Return what the values count, or 0 if they are not multiples of one thing."""
+    positive = ordered[ordered.searchsorted(0, side="right") :]
+    if not len(positive):
+        return 0.0
+    unit = min(float(positive[0]), 1.0)
+    return unit if (positive[:: len(positive) // 50 + 1] % unit == 0).mean() > 0.5 else 0.0
