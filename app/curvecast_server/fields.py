@@ -2,7 +2,7 @@
 
 import re
 from datetime import UTC, date, datetime, timedelta
-from typing import Annotated, Any, TypeAlias
+from typing import Annotated, Any, Literal, TypeAlias
 
 from pydantic import (
     AfterValidator,
@@ -77,6 +77,10 @@ def parse_timestamp(value: Any) -> datetime:
     return moment
 
 
+def _timestamp_or_now(value: Any) -> datetime | Literal["now"]:
+    return "now" if isinstance(value, str) and value.lower() == "now" else parse_timestamp(value)
+
+
 def _date(value: Any) -> date:
     try:
         day = date.fromisoformat(value)
@@ -113,5 +117,8 @@ Covariates: TypeAlias = Annotated[
     Field(max_length=MAX_COVARIATES),
 ]
 Timestamp: TypeAlias = Annotated[datetime, PlainValidator(parse_timestamp, str | float)]
+TimestampOrNow: TypeAlias = Annotated[
+    datetime | Literal["now"], PlainValidator(_timestamp_or_now, str | float)
+]
 Date: TypeAlias = Annotated[date, PlainValidator(_date, date)]
 Time: TypeAlias = Annotated[float | datetime, PlainValidator(_time, str | float)]

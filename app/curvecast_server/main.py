@@ -24,6 +24,7 @@ from curvecast_server.monitoring import routes as metrics
 from curvecast_server.monitoring.logs import configure_logging
 from curvecast_server.monitoring.requests import ObserveRequests
 from curvecast_server.predictions import routes as predictions
+from curvecast_server.quality import routes as quality
 from curvecast_server.runtime import open_runtime
 from curvecast_server.settings import Settings, load_settings
 from curvecast_server.web.openapi import complete_document
@@ -67,7 +68,8 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         # We keep our own logs and metrics. FastAPI would look for providers at each request.
         telemetry={"tracing": False, "metrics": False, "logs": False},
     )
-    for feature in (health, metrics, collections, imports, predictions, backtests, jobs, dashboard):
+    features = collections, quality, imports, predictions, backtests, jobs
+    for feature in (health, metrics, *features, dashboard):
         app.include_router(feature.router)
     add_shortcut(app, collections.router, collections.add_readings)
     add_shortcut(app, predictions.router, predictions.forecast)

@@ -2,21 +2,24 @@
 
 from collections.abc import Callable
 
-from curvecast import Method
+from curvecast import Method, TooFewCurves
 from curvecast.evaluation.backtesting import run_backtest
 from curvecast.evaluation.records import Record
 from curvecast.evaluation.scores import Backtest
 from curvecast.evaluation.trial import Trial, plan_trial
 from curvecast_server.backtests.records import record_of
 from curvecast_server.backtests.schemas import BacktestRequest
+from curvecast_server.contents.loaded import SeriesContents
 from curvecast_server.jobs.schemas import Job
 from curvecast_server.jobs.service import submit
+from curvecast_server.predictions.closed_slots import OpenSlots
+from curvecast_server.predictions.notices import with_remedy
 from curvecast_server.runtime import Runtime
 
 
 def start(runtime: Runtime, name: str, request: BacktestRequest) -> Job:
     """Queue a backtest, unless its options or the history's size rule it out."""
-    _plan(record_of(runtime, name, request), request)
+    _plan(runtime, name, request)
     return submit(runtime, "backtest", name, request)
 
 
@@ -24,10 +27,18 @@ def run(
     runtime: Runtime, name: str, request: BacktestRequest, progress: Callable[[int, int], None]
 ) -> Backtest:
     """Backtest the history as it is now. `progress` gets the curves done and their total."""
-    record = record_of(runtime, name, request)
-    return run_backtest(record, _plan(record, request), progress)
+    return run_backtest(*_plan(runtime, name, request), progress)
 
 
-def _plan(record: Record, request: BacktestRequest) -> Trial:
-    method = Method(**request.method.model_dump()) if request.method else None
-    return plan_trial(record, **request.model_dump(exclude={"method"}), method=method)
+def _plan(runtime: Runtime, name: str, request: BacktestRequest) -> tuple[Record, Trial]:
+    contents = runtime.loader.load(name)
+    record, options = record_of(runtime, contents, request), request.model_dump()
+    options["method"] = Method(**request.method.model_dump()) if request.method else None
+    if isinstance(contents, SeriesContents) and (hours := OpenSlots.of(contents, contents.current)):
+        options |= hours.summary_options(options)
+    try:
+        return record, plan_trial(record, **options)
+    except TooFewCurves as error:
+        if not isinstance(contents, SeriesContents):
+            raise
+        raise with_remedy(error, contents, contents.current) from None

@@ -31,9 +31,13 @@ def to_csv(backtest: Backtest, by: Breakdown) -> str:
         *_SCORES,
         *(f"baseline_{s}" for s in _SCORES),
         *_KINDS,
+        *(f"unscreened_{s}" for s in _SCORES if backtest.left_out and by is None),
     ]
     rows = [
-        vars(band) | vars(part) | {f"baseline_{s}": getattr(part.baseline, s) for s in _SCORES}
+        vars(band)
+        | vars(part)
+        | {f"baseline_{s}": getattr(part.baseline, s) for s in _SCORES}
+        | {f"unscreened_{s}": getattr(band.unscreened, s, None) for s in _SCORES}
         for band, part in _parts(backtest, by)
     ]
     frame = pd.DataFrame(rows, columns=columns)
@@ -54,6 +58,11 @@ def to_text(backtest: Backtest, by: Breakdown) -> str:
             "baseline coverage": f"{part.baseline.coverage:.3f}",
             "baseline score": short(part.baseline.interval_score),
         }
+        | (
+            {"unscreened coverage": f"{band.unscreened.coverage:.3f}" if band.unscreened else ""}
+            if backtest.left_out and by is None
+            else {}
+        )
         for band, part in _parts(backtest, by)
     ]
     kinds = {f"  {one.band}: {one.coverage_kind}, {one.guarantee}": 0 for one in backtest.results}

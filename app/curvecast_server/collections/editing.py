@@ -17,11 +17,12 @@ from curvecast.series.stamps import NO_OFFSET
 from curvecast.series.zones import MICROS
 from curvecast_server.collections.ids import is_generated
 from curvecast_server.contents.clock import (
-    local_time,
+    first_stamp,
     period_named,
     period_span,
 )
 from curvecast_server.contents.loading import load_periods
+from curvecast_server.contents.premature import premature_from
 from curvecast_server.contents.settings import CollectionSettings
 from curvecast_server.errors import NotASeries
 from curvecast_server.storage import Changes, Store, StoredCurve, Writer
@@ -73,8 +74,14 @@ class Editor:
         self.writer.delete_curve(curve_id)
         spec = self.settings.spec
         if spec is not None and (start := period_named(spec, curve_id)) is not None:
-            self.writer.put_readings(Readings.join([]), spec.timezone, period_span(spec, start))
+            self.delete_readings(period_span(spec, start))
         return self.writer.changed
+
+    def delete_readings(self, span: range) -> int:
+        """Delete the readings within a span of local times, and count them."""
+        count = self.writer.count_readings()
+        self.writer.put_readings(Readings.join([]), self.settings.timezone, span)
+        return count - self.writer.count_readings()
 
     def batch(self, stamps: Stamps, values: ArrayLike) -> Readings:
         """Return a file's or a message's readings, as this series takes them."""
@@ -120,8 +127,14 @@ class Editor:
         was_there = len(writer.readings(spec.timezone, span.start, span.stop)) > 0
         before = writer.edits
         if len(curve.values):
+            if spec.aggregation in ("count", "difference"):
+                raise InvalidCurves(
+                    f"With aggregation={spec.aggregation}, a period's values follow from its "
+                    "readings; send those, and leave `values` out here."
+                )
             # Bare clock times, so that a value in an hour that the clock skips keeps its slot.
-            clock = replace(spec, timezone=None).stamps_at(start, spec.grid).clock
+            times = spec.grid if spec.stamps == "start" else spec.edges[1:]
+            clock = spec.clock_at(np.array([start]), times)
             stamps = Stamps(clock, np.full_like(clock, NO_OFFSET))
             writer.put_readings(Readings.of(stamps, curve.values, None), spec.timezone, span)
         if curve.group is not None or curve.covariates:
@@ -140,10 +153,14 @@ class Editor:
         length = PERIOD_SECONDS[spec.period] * MICROS
         if ((latest - first + 2 * MARGIN) // length + 2) * len(spec.grid) > MAX_SLOTS:
             load_periods(self.writer, spec)  # refuses a series that is too large to be read
-        start, slot = spec.place(self.writer.last_local_time(spec.timezone, latest))
+        last = self.writer.last_local_time(spec.timezone, latest)
+        ahead = premature_from(self.writer, self.settings, last)
+        if ahead is not None and self.settings.screening == "auto":
+            last = int(self.writer.last_before(spec.timezone, ahead).local(spec.timezone)[0])
+        start, slot = spec.place(last - (spec.stamps == "end"))
         # Any reading in its last slot may be the one that finishes the period.
         history_end = spec.shift(start) if slot == len(spec.grid) - 1 else start
-        self.writer.settle(local_time(start), local_time(history_end))
+        self.writer.settle(first_stamp(spec, start), first_stamp(spec, history_end))
 
 
 @contextmanager

@@ -33,4 +33,5 @@ COLLECTION = {**_SUMMARY, "grid": [1, 1.25, 1.5], **_COUNTS}
 COLLECTION_PAGE = {**_PAGE, "collections": [_SUMMARY]}
 CURVE_PAGE = {**_PAGE, "curves": [CURVE]}
 CURVES_REPORT = {"version": 2, "added": 1, "replaced": 0, "unchanged": 0, "ids": ["a"]}
+RETRACTION = {"version": 9, "deleted": 4}
 READINGS_REPORT = {"version": 8, "added": 1, "replaced": 0, "unchanged": 1, "skipped": 0}

@@ -16,7 +16,9 @@ from curvecast_server.collections.schemas import (
     NewCurves,
     NewReadings,
     PageQuery,
+    ReadingSpan,
     ReadingsReport,
+    Retraction,
 )
 from curvecast_server.contents.settings import CollectionSettings
 from curvecast_server.fields import Text
@@ -116,3 +118,12 @@ def add_readings(
 ) -> ReadingsReport:
     """Store live readings. They may be late or corrected, and a repeat changes nothing."""
     return service.add_readings(runtime, name, new)
+
+
+@router.delete("/{name}/readings", responses=answers(examples.RETRACTION))
+@in_lane("write")
+def retract_readings(
+    name: CollectionName, span: Annotated[ReadingSpan, Query()], runtime: Service
+) -> Retraction:
+    """Delete the readings from `from` up to, but not at, `to`. To keep them, use `exclusions`."""
+    return service.retract_readings(runtime, name, span)

@@ -56,6 +56,16 @@ class NewReadings(Body):
     )
 
 
+class ReadingSpan(Body):
+    """The readings from `from` up to, but not at, `to`; if the two are equal, those at that moment.
+
+    With `stamps=end` it is after `from` and up to `to`, so that they are those of the same slots.
+    """
+
+    start: Timestamp | None = Field(default=None, alias="from", description="By default the first.")
+    stop: Timestamp | None = Field(default=None, alias="to", description="By default all the rest.")
+
+
 class CollectionSummary(CollectionSettings):
     """A collection's name, version and settings."""
 
@@ -80,7 +90,7 @@ class Collection(CollectionSummary):
 
 
 class Curve(BaseModel):
-    """A curve as it is stored. In a series, each value is the mean of its slot's readings."""
+    """A curve as it is stored. In a series, each value aggregates its slot's readings."""
 
     id: str
     values: list[float | None]
@@ -127,6 +137,13 @@ class ReadingsReport(WriteReport):
     """What became of the readings."""
 
     skipped: int = Field(description="Nulls, and exact repeats within this request.")
+
+
+class Retraction(BaseModel):
+    """How many readings were deleted."""
+
+    version: int
+    deleted: int
 
 
 class PageQuery(Body):

@@ -12,12 +12,15 @@ from curvecast_server.collections.schemas import (
     CollectionSummary,
     NewCollection,
     NewReadings,
+    ReadingSpan,
     ReadingsReport,
+    Retraction,
 )
 from curvecast_server.contents.loaded import SeriesContents
 from curvecast_server.contents.settings import CollectionSettings
-from curvecast_server.errors import CollectionExists
+from curvecast_server.errors import CollectionExists, InvalidRequest, NotASeries
 from curvecast_server.runtime import Runtime
+from curvecast_server.storage.records import EARLIEST, LATEST
 
 
 def create(runtime: Runtime, new: NewCollection) -> Collection:
@@ -38,13 +41,16 @@ def describe(runtime: Runtime, name: str) -> Collection:
     if isinstance(contents, SeriesContents):
         fields["grid"] = contents.spec.grid.tolist()
         if len(contents.span):
-            first, last = _on_local_clock(contents.span, contents.spec.timezone).to_text()
+            first, last = contents.span.on_clock(contents.spec.timezone).to_text()
             fields |= {"first_reading": first, "last_reading": last}
             fields["current_period"] = str(contents.current)
+    # Only labels have groups, and a series' history would have to be screened again.
+    is_labelled = not isinstance(contents, SeriesContents) or contents.past.labels
+    labels = contents.history().labels if is_labelled else ()
     return Collection(
         curve_count=contents.curve_count,
         history_count=contents.history_count,
-        groups=Counter(label.group for label in contents.history().labels if label.group),
+        groups=Counter(label.group for label in labels if label.group),
         **fields,
     )
 
@@ -87,11 +93,27 @@ def add_readings(runtime: Runtime, name: str, new: NewReadings) -> ReadingsRepor
     return ReadingsReport(version=editor.version, skipped=skipped, **vars(changes))
 
 
+def retract_readings(runtime: Runtime, name: str, span: ReadingSpan) -> Retraction:
+    """Delete the readings in a span of time."""
+    if span.start is None and span.stop is None:
+        raise InvalidRequest("Say which readings to delete: give from, to or both.")
+    with edit(runtime.store, name) as editor:
+        settings = editor.settings
+        if not settings.is_series and settings.grid is not None:
+            raise NotASeries(f"Collection {name!r} holds plain curves; delete those by their ids.")
+        start, stop = (
+            default if end is None else int(Stamps.of([end]).local(settings.timezone)[0])
+            for end, default in ((span.start, EARLIEST), (span.stop, LATEST))
+        )
+        if start > stop:
+            raise InvalidRequest("from must not be later than to.")
+        shift = settings.stamps == "end"
+        deleted = editor.delete_readings(
+            range(start + shift, stop + shift) or range(start, start + 1)
+        )
+    return Retraction(version=editor.version, deleted=deleted)
+
+
 def _summary(name: str, version: int, settings: CollectionSettings) -> dict[str, Any]:
     kind = "series" if settings.is_series else "curves"
     return {"name": name, "kind": kind, "version": version, **settings.model_dump()}
-
-
-def _on_local_clock(stamps: Stamps, timezone: str | None) -> Stamps:
-    local = stamps.local(timezone)
-    return Stamps(local, (local - stamps.instants(timezone)) // 1_000_000)

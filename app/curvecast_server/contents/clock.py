@@ -1,11 +1,27 @@
 """A series' periods as spans of its local clock, in the microseconds that storage counts."""
 
 import re
+from datetime import UTC, datetime
 
 import numpy as np
 
-from curvecast.series import SeriesSpec
+from curvecast.series import SeriesSpec, Stamps
 from curvecast.series.stamps import FIRST_YEAR, LAST_YEAR
+from curvecast.series.steps import HOUR
+from curvecast.series.zones import MICROS, zone_info
+
+_FURTHEST_EAST = 14 * HOUR
+
+
+def now(timezone: str | None) -> datetime:
+    """Return the time by the server's clock; with no timezone, in UTC."""
+    return datetime.now(UTC if timezone is None else zone_info(timezone))
+
+
+def horizon(spec: SeriesSpec) -> int:
+    """Return the latest local time that a reading made by now can have, with an hour to spare."""
+    spare = HOUR + spec.step + (_FURTHEST_EAST if spec.timezone is None else 0)
+    return int(Stamps.of([now(spec.timezone)]).clock[0]) + spare * MICROS
 
 
 def local_time(start: np.datetime64) -> int:
@@ -13,9 +29,19 @@ def local_time(start: np.datetime64) -> int:
     return int(start.astype("datetime64[us]").astype(np.int64))
 
 
+def first_stamp(spec: SeriesSpec, start: np.datetime64) -> int:
+    """Return the local time from which stamps fall into the period that begins on `start`."""
+    return local_time(start) + (spec.stamps == "end")
+
+
 def period_span(spec: SeriesSpec, start: np.datetime64) -> range:
-    """Return the local times of the period that begins on `start`."""
-    return range(local_time(start), local_time(spec.shift(start)))
+    """Return the local times of the stamps in the period that begins on `start`."""
+    return range(first_stamp(spec, start), first_stamp(spec, spec.shift(start)))
+
+
+def with_lookback(spec: SeriesSpec, first: int) -> int:
+    """Return the local time from which to read, for the slots whose stamps begin at `first`."""
+    return first - (spec.lookback and spec.lookback + HOUR) * MICROS
 
 
 def period_named(spec: SeriesSpec, curve_id: str) -> np.datetime64 | None:

@@ -1,51 +1,24 @@
 """A collection in memory, in the form that predictions need. Nothing here touches storage."""
 
 import hashlib
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field, replace
-from datetime import UTC, datetime
 
 import numpy as np
 
 from curvecast._runtime.lazy import lazy
-from curvecast.arrays import Dates, Floats
-from curvecast.series import (
-    Periods,
-    Readings,
-    SeriesSpec,
-    Stamps,
-    cut_periods,
-    fill_gaps,
-    without_open_slot,
-)
+from curvecast.arrays import Dates, Floats, Ints
+from curvecast.series import Periods, Readings, SeriesSpec, Stamps, cut_periods, without_open_slot
+from curvecast.series.absence import with_zeros
+from curvecast.series.opening import Opening
+from curvecast_server.contents import clock
+from curvecast_server.contents.history import BYTES_PER_LABEL, NO_LABEL, History
+from curvecast_server.contents.review import Review, review
 from curvecast_server.contents.settings import CollectionSettings
 from curvecast_server.storage import Revision, StoredCurve
 
-_BYTES_PER_LABEL = 500
-_KEYS_KEPT = 64
-_NO_LABEL = StoredCurve("", np.empty(0))
-
-
-@dataclass(frozen=True, eq=False)
-class History:
-    """The curves that are learned from, oldest first, with their short gaps filled.
-
-    Attributes:
-        values: (n, T).
-        labels: each curve's id, group and covariates, with no values. A series whose periods
-            have no group or covariates has none.
-        has_negative: whether any value is negative, also of a curve that is left out.
-        starts: for a series, the first date of each period.
-    """
-
-    values: Floats
-    labels: Sequence[StoredCurve]
-    has_negative: bool
-    starts: Dates | None = None
-
-    @property
-    def nbytes(self) -> int:
-        return self.values.nbytes + len(self.labels) * _BYTES_PER_LABEL
+_OUTSETS_KEPT = 64
+_REVIEWS_KEPT = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,28 +46,51 @@ class CurveContents:
 
 
 @dataclass(frozen=True, eq=False)
+class Outset:
+    """What the periods before one say of it, without a look at their values.
+
+    Attributes:
+        key: digests all that its history depends on.
+        slots: those that are open, or None if all are.
+        next_open: its own first date, unless that weekday is closed.
+    """
+
+    key: Hashable
+    slots: Ints | None
+    next_open: np.datetime64
+
+    @property
+    def columns(self) -> Ints | slice:
+        """Picks the open slots."""
+        return slice(None) if self.slots is None else self.slots
+
+
+@dataclass(frozen=True, eq=False)
 class Past:
     """The periods before the one with the last reading. Live readings leave them as they are.
 
     Attributes:
         origin: two pasts of one origin have the same settings and labels, and the same periods
-            up to the earlier of their borders.
-        border: the local time at which the periods end.
+            up to the earlier of their ends.
+        stop: the date on which the periods end.
         labels: the group and covariates of those periods, past or not, that were given any.
-        history_keys: those that have been worked out, by the first date that they leave out.
+        reviews, outsets: those that have been worked out, by their key and by their date.
     """
 
     origin: Hashable
-    border: int
+    stop: np.datetime64
     settings: CollectionSettings
     periods: Periods
     labels: Mapping[str, StoredCurve]
-    history_keys: dict[np.datetime64, Hashable] = field(default_factory=dict)
+    reviews: dict[Hashable, Review] = field(default_factory=dict)
+    outsets: dict[np.datetime64, Outset] = field(default_factory=dict)
 
     @lazy
-    def usable_count(self) -> int:
-        assert self.settings.points is not None
-        return int(fill_gaps(self.periods.values, self.settings.points).usable.sum())
+    def last_open_slot(self) -> int:
+        """That of the period which follows."""
+        assert self.settings.spec is not None
+        opening = Opening.of(self.periods, self.settings.spec)
+        return int(np.flatnonzero(opening.masks(np.array([self.stop])))[-1])
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,7 +99,10 @@ class SeriesContents:
 
     Attributes:
         span: the stamps of the first and the last reading, or none.
-        latest: the readings of the period that has the last one.
+        latest: the readings of the period that has the last one, and those that a meter's first
+            differences need.
+        premature: any that are dated far in the future. With `screening=auto`, no other attribute
+            holds them.
     """
 
     name: str
@@ -113,100 +112,143 @@ class SeriesContents:
     span: Stamps
     past: Past
     latest: Readings
+    premature: Readings | None = None
 
     @property
     def nbytes(self) -> int:
-        labels = len(self.past.labels) * _BYTES_PER_LABEL
-        return self.past.periods.nbytes + 4 * self.latest.values.nbytes + labels
+        labels = len(self.past.labels) * BYTES_PER_LABEL
+        reviews = sum(one.nbytes for one in list(self.past.reviews.values()))
+        readings = len(self.latest) + len(self.premature or ())
+        return self.past.periods.nbytes + 32 * readings + labels + reviews
 
     @lazy
     def last_period(self) -> Periods:
         """The period with the last reading, or none. A slot that is still being filled is NaN."""
-        return without_open_slot(cut_periods(self.latest, self.spec), self.spec, self.past.periods)
+        period = without_open_slot(self._last_as_cut, self.spec, self.past.periods)
+        return with_zeros(period, self.spec, elapsed=0)
 
     @lazy
     def current(self) -> np.datetime64:
-        """The first date of the period that is not over yet; for an empty series, by the clock."""
-        last = self.last_period
-        if not len(last):
-            now: np.datetime64 = self.spec.locate(Stamps.of([datetime.now(UTC)])).starts[0]
+        """The first date of the next period to finish; for an empty series, by the clock."""
+        if not len(self.last_period):
+            now: np.datetime64 = self.spec.locate(Stamps.of([clock.now(None)])).starts[0]
             return now
-        start: np.datetime64 = last.starts[-1]
-        return self.spec.shift(start) if last.finished[-1] else start
+        if np.isnan(self.last_period.values[0, self.past.last_open_slot :]).all():
+            return self.past.stop
+        return self.outset(self.spec.shift(self.past.stop)).next_open
+
+    @lazy
+    def last_reading(self) -> str | None:
+        """Its time in RFC 3339, on the local clock."""
+        return next(iter(self.span[-1:].on_clock(self.spec.timezone).to_text()), None)
 
     @property
     def curve_count(self) -> int:
-        return len(self.past.periods) + len(self.last_period)
+        return len(self.past.periods) + len(self.last_period) + len(self._held_back)
 
     @property
     def history_count(self) -> int:
-        finished = self.last_period.before(self.current).values
-        return self.past.usable_count + len(fill_gaps(finished, self.spec.grid).values)
+        return self.review(self.current).usable
 
     @property
     def starts(self) -> Dates:
         """The first date of every period that has a reading."""
-        return np.concatenate([self.past.periods.starts, self.last_period.starts])
+        parts = self.past.periods, self.last_period, self._held_back
+        return np.concatenate([periods.starts for periods in parts])
 
     def before(self, start: np.datetime64) -> Periods:
         """Return the periods that begin before a date."""
-        return Periods.join([self.past.periods.before(start), self.last_period.before(start)])
+        earlier = self.past.periods.before(start)
+        if start <= self.past.stop:
+            return earlier
+        over = len(self.spec.grid)
+        last = without_open_slot(self._last_as_cut, self.spec, earlier, elapsed=over)
+        return Periods.join([earlier, with_zeros(last, self.spec)])
 
-    def values(self, start: np.datetime64) -> Floats:
-        """Return a period's (T,) values, with NaN in the slots that are unseen."""
+    def period(self, start: np.datetime64) -> Periods:
+        """Return one period, with NaN in the slots that are unseen."""
         for periods in (self.last_period, self.past.periods):
-            row = int(periods.starts.searchsorted(start))
-            if row < len(periods) and periods.starts[row] == start:
-                found: Floats = periods.values[row]
+            if len(found := periods.since(start)[:1]) and found.starts[0] == start:
                 return found
-        return np.full(len(self.spec.grid), np.nan)
+        if len(found := self._held_back.since(start)[:1]) and found.starts[0] == start:
+            return found
+        return Periods.empty(np.array([start]), self.spec)
 
-    def curve(self, start: np.datetime64) -> StoredCurve:
-        """Return a period as a curve."""
-        label = self.past.labels.get(str(start), _NO_LABEL)
-        return replace(label, id=str(start), values=self.values(start))
+    def curve(self, start: np.datetime64, values: Floats | None = None) -> StoredCurve:
+        """Return a period as a curve, with its own values unless others are given."""
+        label = self.past.labels.get(str(start), NO_LABEL)
+        values = self.period(start).values[0] if values is None else values
+        return replace(label, id=str(start), values=values)
 
-    def history_key(self, start: np.datetime64 | None = None) -> Hashable:
-        """Digest what `history(start)` depends on.
+    def outset(self, start: np.datetime64) -> Outset:
+        """Return what is known of the period at `start` before it begins.
 
         A period that has just finished gives the same key as it does once it is part of the past,
         so the turn of a period needs one fit.
         """
-        start = self.current if start is None else start
-        reaches_latest = len(self.last_period) and self.last_period.starts[0] < start
-        keys = self._history_keys if reaches_latest else self.past.history_keys
-        if (key := keys.get(start)) is None:
-            if len(keys) >= _KEYS_KEPT:
-                keys.clear()
-            key = keys[start] = self._digest(start)
-        return key
+        known = self._outsets if start > self.past.stop else self.past.outsets
+        if (outset := known.get(start)) is None:
+            periods = self.before(start)
+            opening = Opening.of(periods, self.spec)
+            slots = opening.slots(start)
+            outset = Outset(self._digest(start, periods, slots), slots, opening.next_open(start))
+            if len(known) >= _OUTSETS_KEPT:
+                known.clear()
+            known[start] = outset
+        return outset
+
+    def history_key(self, start: np.datetime64 | None = None) -> Hashable:
+        """Digest what `history(start)` depends on."""
+        return self.outset(self.current if start is None else start).key
 
     def history(self, start: np.datetime64 | None = None) -> History:
         """Return the newest usable periods before `start`, by default before the current one."""
-        periods = self.before(self.current if start is None else start)
-        filled = fill_gaps(periods.values, self.spec.grid)
-        newest = slice(-self.settings.max_history, None)
-        starts = periods.starts[filled.usable][newest]
-        given, labels = self.past.labels, []
-        if given:
-            ids = starts.astype(str).tolist()
-            labels = [given.get(name) or replace(_NO_LABEL, id=name) for name in ids]
-        return History(filled.values[newest], labels, bool((periods.values < 0).any()), starts)
+        start = self.current if start is None else start
+        columns = self.outset(start).columns
+        return History.of_series(self.screened(start), columns, self.settings, self.past.labels)
+
+    def screened(self, start: np.datetime64) -> Periods:
+        """Return the periods before a date, with NaN for what was not to be learned from then."""
+        return self._screen(start)[0]
+
+    def review(self, start: np.datetime64) -> Review:
+        """Return what is found in the periods before a date."""
+        return self.past.reviews.get(self.outset(start).key) or self._screen(start)[1]
+
+    def _screen(self, start: np.datetime64) -> tuple[Periods, Review]:
+        outset, reviews = self.outset(start), self.past.reviews
+        kept, found = review(self.before(start), outset.columns, self.settings)
+        for key in list(reviews)[: 1 - _REVIEWS_KEPT]:
+            reviews.pop(key, None)
+        reviews[outset.key] = found
+        return kept, found
 
     @lazy
-    def _history_keys(self) -> dict[np.datetime64, Hashable]:
+    def _last_as_cut(self) -> Periods:
+        return cut_periods(self.latest, self.spec).since(self.past.stop)[:1]
+
+    @lazy
+    def _held_back(self) -> Periods:
+        if self.premature is None or self.settings.screening == "off":
+            return self.last_period[:0]
+        return cut_periods(self.premature, self.spec).since(self.spec.shift(self.past.stop))
+
+    @lazy
+    def _outsets(self) -> dict[np.datetime64, Outset]:
         return {}
 
-    def _digest(self, start: np.datetime64) -> Hashable:
-        periods, first_id = self.before(start), str(start)
+    def _digest(self, start: np.datetime64, periods: Periods, slots: Ints | None) -> Hashable:
+        first_id = str(start)
         labels = [
             (name, label.group, label.covariates)
             for name, label in self.past.labels.items()
             if name < first_id
         ]
-        state = hashlib.sha256(repr((self.settings, labels, len(periods))).encode())
+        hours = None if slots is None else slots.tobytes()
+        state = hashlib.sha256(repr((self.settings, labels, len(periods), hours)).encode())
         state.update(periods.starts.tobytes())
         state.update(periods.values.data)
+        state.update(periods.counts.astype(np.uint32).data)
         return state.digest()
 
 

@@ -10,17 +10,16 @@ import numpy as np
 
 from curvecast.errors import InvalidInput
 from curvecast.series import Periods, SeriesSpec, Stamps, cut_periods, fill_gaps
+from curvecast.series.absence import with_silent_periods
 from curvecast.series.periods import MAX_SLOTS
+from curvecast.series.steps import HOUR
+from curvecast.series.zones import MICROS
 from curvecast_server import metrics
 from curvecast_server.cache.recent import Recent
-from curvecast_server.contents.clock import local_time
-from curvecast_server.contents.loaded import (
-    Contents,
-    CurveContents,
-    History,
-    Past,
-    SeriesContents,
-)
+from curvecast_server.contents.clock import first_stamp, horizon, with_lookback
+from curvecast_server.contents.history import History
+from curvecast_server.contents.loaded import Contents, CurveContents, Past, SeriesContents
+from curvecast_server.contents.premature import premature_from
 from curvecast_server.contents.settings import CollectionSettings
 from curvecast_server.storage import Revision, Snapshot, Store, StoredCurve
 from curvecast_server.storage.records import EARLIEST, LATEST
@@ -28,6 +27,8 @@ from curvecast_server.storage.records import EARLIEST, LATEST
 _READINGS_AT_ONCE = 250_000
 _CURVES_AT_ONCE = 500
 _NO_VALUES = np.empty(0)
+_BEFORE_ALL = np.datetime64("1600-01-03")
+"""Where the past of a series with no readings ends."""
 
 
 class Loader:
@@ -61,21 +62,40 @@ class Loader:
 
 
 def load_periods(
-    snapshot: Snapshot, spec: SeriesSpec, start: int = EARLIEST, stop: int = LATEST
+    snapshot: Snapshot,
+    spec: SeriesSpec,
+    start: np.datetime64 | None = None,
+    stop: np.datetime64 | None = None,
 ) -> Periods:
-    """Cut the readings between two local times into periods, holding few readings at once.
+    """Cut the periods from one date up to another, holding few readings at once.
 
     Raises:
         InvalidInput: if the periods would have more than `MAX_SLOTS` slots in all.
     """
     marks = np.array(snapshot.milestones(_READINGS_AT_ONCE), "datetime64[us]")
-    edges = sorted({edge for edge in map(local_time, spec.start_of(marks)) if start < edge < stop})
+    edges = [
+        edge
+        for edge in np.unique(spec.start_of(marks))
+        if (start is None or start < edge) and (stop is None or edge < stop)
+    ]
     parts: list[Periods] = []
     for first, last in pairwise([start, *edges, stop]):
-        parts.append(cut_periods(snapshot.readings(spec.timezone, first, last), spec))
+        parts.append(_cut_between(snapshot, spec, first, last))
         if sum(part.values.size for part in parts) > MAX_SLOTS:
             raise InvalidInput(f"A series holds at most {MAX_SLOTS:,} slots; choose a longer step.")
-    return Periods.join(parts)
+    return with_silent_periods(Periods.join(parts), spec, stop)
+
+
+def _cut_between(
+    snapshot: Snapshot, spec: SeriesSpec, start: np.datetime64 | None, stop: np.datetime64 | None
+) -> Periods:
+    first = EARLIEST if start is None else with_lookback(spec, first_stamp(spec, start))
+    # Where the clock skips midnight, a day's last interval ends at 01:00.
+    spare = HOUR * MICROS * (spec.stamps == "end")
+    last = LATEST if stop is None else first_stamp(spec, stop) + spare
+    periods = cut_periods(snapshot.readings(spec.timezone, first, last), spec)
+    periods = periods if start is None else periods.since(start)
+    return periods if stop is None else periods.before(stop)
 
 
 def _load(snapshot: Snapshot, outdated: Contents | None) -> Contents:
@@ -104,7 +124,9 @@ def _load_curves(snapshot: Snapshot, settings: CollectionSettings) -> CurveConte
         history_count += len(filled.values)
         has_negative |= bool((values < 0).any())
     labels = [replace(curve, values=_NO_VALUES) for curve in newest]
-    history = History(np.array([curve.values for curve in newest]), labels, has_negative)
+    history = History(
+        np.array([curve.values for curve in newest]), settings.points, labels, has_negative
+    )
     collection = snapshot.collection
     return CurveContents(
         collection.name, collection.revision, settings, curve_count, history_count, history
@@ -113,44 +135,56 @@ def _load_curves(snapshot: Snapshot, settings: CollectionSettings) -> CurveConte
 
 def _reload_latest(snapshot: Snapshot, outdated: SeriesContents) -> SeriesContents | None:
     """Return the series, if nothing has changed but readings of its last period."""
-    collection, past, zone = snapshot.collection, outdated.past, outdated.spec.timezone
+    collection, past, spec = snapshot.collection, outdated.past, outdated.spec
+    border = first_stamp(spec, past.stop)
     settled = (collection.revision.id, collection.settled_stamp), collection.settled_before
-    if settled != (past.origin, past.border) or not len(past.periods):
+    if settled != (past.origin, border) or not len(past.periods):
         return None
-    latest = snapshot.readings(zone, past.border)
-    if not len(latest):
+    latest = snapshot.readings(spec.timezone, with_lookback(spec, border))
+    last = latest.stamps.last(spec.timezone)
+    if not len(last):
         return None
-    local = latest.stamps.local(zone)
-    last = len(local) - 1 - int(local[::-1].argmax())
-    clock = np.array([outdated.span.clock[0], latest.stamps.clock[last]])
-    offsets = np.array([outdated.span.offsets[0], latest.stamps.offsets[last]])
-    span = Stamps(clock, offsets)
+    end = min(first_stamp(spec, spec.shift(past.stop)), horizon(spec))
+    if not border <= last.local(spec.timezone)[0] < end:
+        return None
+    span = Stamps.join([outdated.span[:1], last])
     return SeriesContents(
-        collection.name, collection.revision, outdated.settings, outdated.spec, span, past, latest
+        collection.name, collection.revision, outdated.settings, spec, span, past, latest
     )
 
 
 def _load_series(
     snapshot: Snapshot, settings: CollectionSettings, spec: SeriesSpec, past: Past | None
 ) -> SeriesContents:
-    collection, span = snapshot.collection, snapshot.reading_span(spec.timezone)
-    border = local_time(spec.locate(span).starts[-1]) if len(span) else EARLIEST
+    collection, zone = snapshot.collection, spec.timezone
+    span, stop, end, premature = snapshot.reading_span(zone), _BEFORE_ALL, LATEST, None
+    if len(span):
+        ahead = premature_from(snapshot, settings, int(span.local(zone)[-1]))
+        if ahead is not None:
+            premature = snapshot.readings(zone, ahead)
+            if settings.screening == "auto":
+                span, end = Stamps.join([span[:1], snapshot.last_before(zone, ahead)]), ahead
+        stop = spec.locate(spec.counted_at(span)).starts[-1]
+    border = first_stamp(spec, stop)
     is_settled = border <= collection.settled_before
     stamp = collection.settled_stamp if is_settled else collection.revision.stamp
     origin = (collection.revision.id, stamp)
-    if past is None or past.origin != origin or past.border > border:
+    if past is None or past.origin != origin or past.stop > stop:
         labels = {curve.id: curve for curve in snapshot.curves()}
-        past = Past(origin, border, settings, load_periods(snapshot, spec, stop=border), labels)
-    elif past.border < border:
-        past = _extend(past, snapshot, spec, border)
-    latest = snapshot.readings(spec.timezone, border)
-    return SeriesContents(collection.name, collection.revision, settings, spec, span, past, latest)
+        past = Past(origin, stop, settings, load_periods(snapshot, spec, stop=stop), labels)
+    elif past.stop < stop:
+        past = _extend(past, snapshot, spec, stop)
+    latest = snapshot.readings(zone, with_lookback(spec, border), end)
+    return SeriesContents(
+        collection.name, collection.revision, settings, spec, span, past, latest, premature
+    )
 
 
-def _extend(past: Past, snapshot: Snapshot, spec: SeriesSpec, border: int) -> Past:
+def _extend(past: Past, snapshot: Snapshot, spec: SeriesSpec, stop: np.datetime64) -> Past:
     """Add the periods that have finished since. Storage vouches that no earlier one changed."""
     # The last is read again, in case a failover lost its final readings.
     kept = past.periods[:-1]
-    start = local_time(past.periods.starts[-1]) if len(past.periods) else EARLIEST
-    periods = Periods.join([kept, load_periods(snapshot, spec, start, border)])
-    return Past(past.origin, border, past.settings, periods, past.labels)
+    start = past.periods.starts[-1] if len(past.periods) else None
+    periods = Periods.join([kept, load_periods(snapshot, spec, start, stop)])
+    periods = with_silent_periods(periods, spec, stop)
+    return Past(past.origin, stop, past.settings, periods, past.labels, past.reviews)

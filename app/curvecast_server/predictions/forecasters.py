@@ -8,7 +8,8 @@ import curvecast
 from curvecast import Bounds, Calendar
 from curvecast._runtime.cache import ArrayCache
 from curvecast_server.collections.ids import is_generated
-from curvecast_server.contents.loaded import Contents, History
+from curvecast_server.contents.history import History
+from curvecast_server.contents.loaded import Contents
 from curvecast_server.contents.settings import CollectionSettings
 from curvecast_server.runtime import Runtime
 
@@ -61,7 +62,7 @@ def fit_forecaster(
     ).fit(
         history.values,
         # With no grid there is no curve either, and the library says how many it needs.
-        grid=[0, 1] if settings.points is None else settings.points,
+        grid=[0, 1] if history.grid is None else history.grid,
         ids=None if calendar or any(map(is_generated, ids)) else ids,
         groups=[one.group for one in labels] if any(one.group for one in labels) else None,
         covariates=[one.covariates for one in labels]

@@ -1,29 +1,51 @@
 """What has been seen of the new curve, and in a series which period that is."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 
 import numpy as np
 
-from curvecast.arrays import Floats
+from curvecast.arrays import Floats, Ints
+from curvecast.data.observation import observe
 from curvecast.errors import InvalidObservation
-from curvecast.series import Stamps, cut_periods, without_open_slot
+from curvecast.series import Periods, Readings, SeriesSpec, Stamps, cut_periods, without_open_slot
+from curvecast.series.absence import with_zeros
 from curvecast.series.open_slot import open_slot
+from curvecast.series.screening import Finding
+from curvecast.series.silence import is_overdue
 from curvecast.series.spec import Places
-from curvecast_server.contents.clock import period_span
+from curvecast_server.contents.clock import period_span, with_lookback
 from curvecast_server.contents.loaded import Contents, SeriesContents
+from curvecast_server.contents.present import Present
 from curvecast_server.predictions.schemas import Observation
 from curvecast_server.storage import Store
 
 
 @dataclass(frozen=True, eq=False)
 class Seen:
-    """Values, their times in grid units unless they run from its start, and the period's date."""
+    """Values, and their times in grid units unless they run from its start.
+
+    Attributes:
+        start: the period's date. This and the others are for a series.
+        counts: the readings in each slot, if the values are one for each.
+        last_reading: the last that was known, in RFC 3339.
+        is_overdue: whether the feed is, by the server's clock.
+        closed_day: the date that was asked for, if `start` is the next open one instead.
+    """
 
     values: Floats
     times: Floats | None = None
     start: np.datetime64 | None = None
+    counts: Ints | None = None
+    last_reading: str | None = None
+    is_overdue: bool = False
+    closed_day: np.datetime64 | None = None
+
+    @staticmethod
+    def of(period: Periods, last_reading: str | None) -> "Seen":
+        """Take one period's slots."""
+        return Seen(period.values[0], None, period.starts[0], period.counts[0], last_reading)
 
 
 def seen_in_request(contents: Contents, observation: Observation) -> Seen:
@@ -33,8 +55,8 @@ def seen_in_request(contents: Contents, observation: Observation) -> Seen:
     values, times = np.array(observation.values, np.float64), observation.times
     moments = [time for time in times or () if isinstance(time, datetime)]
     if not moments:
-        start = contents.current if isinstance(contents, SeriesContents) else None
-        return Seen(values, None if times is None else np.array(times, np.float64), start)
+        seen = Seen(values, None if times is None else np.array(times, np.float64))
+        return _on_grid(contents, seen) if isinstance(contents, SeriesContents) else seen
     if not isinstance(contents, SeriesContents):
         raise InvalidObservation(
             f"observation.times holds timestamps, but {contents.name!r} is not a series; "
@@ -48,42 +70,110 @@ def seen_in_request(contents: Contents, observation: Observation) -> Seen:
     return _at_timestamps(contents, moments, values)
 
 
-def seen_in_storage(store: Store, series: SeriesContents, as_of: datetime | None) -> Seen:
-    """Return the current period so far, or the one that holds `as_of` as it was known then."""
-    if as_of is None:
-        return Seen(series.values(series.current), start=series.current)
-    spec, moment = series.spec, Stamps.of([as_of])
-    start = spec.locate(moment).starts[0]
-    span = period_span(spec, start)
+def seen_so_far(series: SeriesContents) -> Seen:
+    """Return the current period."""
+    return Seen.of(series.period(series.current), series.last_reading)
+
+
+def seen_now(series: SeriesContents) -> Seen:
+    """Return the period that holds the present moment, however old the last reading is."""
+    present = Present.of(series)
+    seen = _seen_at(series, series.latest, present.moment, is_overdue=present.is_overdue)
+    return replace(seen, last_reading=series.last_reading, is_overdue=present.is_overdue)
+
+
+def seen_then(
+    store: Store, series: SeriesContents, as_of: datetime, *, exclusive: bool = False
+) -> Seen:
+    """Return the period that holds `as_of`, from the readings at or before that moment.
+
+    Args:
+        exclusive: leave out a reading that begins at that very moment.
+    """
+    spec, zone, moment = series.spec, series.spec.timezone, Stamps.of([as_of])
+    span = period_span(spec, spec.locate(moment).starts[0])
+    limit = replace(moment, clock=moment.clock - (exclusive and spec.stamps == "start"))
     with store.read(series.name) as snapshot:
-        readings = snapshot.readings(spec.timezone, span.start, span.stop)
-    periods = cut_periods(readings.until(moment, spec.timezone), spec)
-    periods = without_open_slot(periods, spec, series.before(start))
-    return Seen(periods.values.ravel(), start=start)
+        readings = snapshot.readings(zone, with_lookback(spec, span.start), span.stop)
+        readings = readings.until(limit, zone)
+        last = readings.stamps.last(zone) or snapshot.last_before(zone, span.start)
+    is_silent = spec.absent == "zero" and (
+        not len(last) or is_overdue(last, moment, series.before(spec.locate(last).starts[0]), spec)
+    )
+    seen = _seen_at(series, readings, moment, is_overdue=is_silent)
+    return replace(seen, last_reading=_as_text(last, spec))
+
+
+def screened(series: SeriesContents, seen: Seen) -> tuple[Seen, Sequence[Finding]]:
+    """Return an observation without its faults, and those. Times off the grid are not screened."""
+    if seen.counts is None or seen.start is None:
+        return seen, ()
+    period = Periods(np.array([seen.start]), seen.values[None], seen.counts[None])
+    kept, found = series.review(seen.start).screen_current(period, series.settings)
+    return replace(seen, values=kept.values[0]), found
+
+
+def _seen_at(
+    series: SeriesContents, readings: Readings, moment: Stamps, *, is_overdue: bool
+) -> Seen:
+    """Cut the period that holds a moment. The silence of a feed that is overdue is no zeros."""
+    spec, place = series.spec, series.spec.locate(moment)
+    start, elapsed = place.starts[0], int(place.slots[0])
+    period = cut_periods(readings, spec).since(start)[:1]
+    if not len(period):
+        if (next_open := series.outset(start).next_open) != start:
+            return replace(
+                Seen.of(Periods.empty(np.array([next_open]), spec), None), closed_day=start
+            )
+        period = Periods.empty(place.starts, spec)
+    earlier = series.past.periods if start <= series.past.stop else None
+    period = without_open_slot(period, spec, earlier, elapsed)
+    return Seen.of(with_zeros(period, spec, 0 if is_overdue else elapsed), None)
+
+
+def _on_grid(series: SeriesContents, seen: Seen) -> Seen:
+    """Give values of the current period a slot each, unless a time is off the grid."""
+    observation = observe(series.spec.grid, seen.values, seen.times)
+    if observation.window.interpolates:
+        times = observation.window.times
+        return Seen(observation.values, times, series.current, last_reading=series.last_reading)
+    return _of_whole_slots(series, series.current, observation.on_grid())
+
+
+def _of_whole_slots(series: SeriesContents, start: np.datetime64, values: Floats) -> Seen:
+    """Take (T,) values that each stand for as many readings as a slot last had."""
+    last = series.past.periods.before(start).counts[-1:]
+    counts = np.where(np.isnan(values), 0, int(np.median(last[last > 0])) if last.any() else 1)
+    return Seen(values, None, start, counts, series.last_reading)
 
 
 def _at_timestamps(series: SeriesContents, moments: Sequence[datetime], values: Floats) -> Seen:
-    spec = series.spec
-    places = spec.locate(Stamps.of(moments))
-    strays = np.flatnonzero(places.starts != places.starts[0])
+    spec, stamps = series.spec, Stamps.of(moments)
+    places = spec.locate(spec.counted_at(stamps))
+    start = places.starts[0]
+    strays = np.flatnonzero(places.starts != start)
     if len(strays):
         raise InvalidObservation(
             f"observation.times[{strays[0]}] is in the {spec.period} of {places.starts[strays[0]]} "
-            f"but observation.times[0] in that of {places.starts[0]}; send one {spec.period}."
+            f"but observation.times[0] in that of {start}; send one {spec.period}."
         )
-    if (slot := _open_slot(series, places, values)) is not None:
-        values = np.where(places.slots == slot, np.nan, values)
-    kept = places.on_grid
-    return Seen(values[kept], spec.grid[places.slots[kept]], places.starts[0])
+    readings = Readings(stamps, values)[~np.isnan(values)]
+    last = _as_text(readings.stamps.last(spec.timezone), spec)
+    period = cut_periods(readings, spec) or Periods.empty(places.starts[:1], spec)
+    if period.counts.max() <= 1 and _is_evenly_placed(spec, places):
+        seen = _of_whole_slots(series, start, with_zeros(period, spec, elapsed=0).values[0])
+        return replace(seen, last_reading=last)
+    if (slot := open_slot(start, period.counts[0], series.before(start), spec)) is not None:
+        period.values[0, slot] = np.nan
+    return Seen.of(with_zeros(period, spec, elapsed=0), last)
 
 
-def _open_slot(series: SeriesContents, places: Places, values: Floats) -> int | None:
-    """Return the slot that these readings only half fill. One value a slot is not readings."""
-    spec, start = series.spec, places.starts[0]
-    slots = places.slots[places.on_grid & ~np.isnan(values)]
-    counts = np.bincount(slots, minlength=len(spec.grid))
-    into_slot = places.times - spec.grid[places.slots]
-    is_evenly_placed = np.ptp(into_slot) < 1e-9 and (len(into_slot) > 1 or into_slot[0] == 0)
-    if counts.max() <= 1 and is_evenly_placed:
-        return None
-    return open_slot(start, counts, series.before(start), spec)
+def _as_text(stamp: Stamps, spec: SeriesSpec) -> str | None:
+    return next(iter(stamp.on_clock(spec.timezone).to_text()), None)
+
+
+def _is_evenly_placed(spec: SeriesSpec, places: Places) -> bool:
+    """Say whether times are equally far into their slots, as values of whole slots would be."""
+    ends = spec.grid if spec.stamps == "start" else spec.edges[1:]
+    into_slot = places.times - ends[places.slots]
+    return bool(np.ptp(into_slot) < 1e-9 and (len(into_slot) > 1 or abs(into_slot[0]) < 1e-9))

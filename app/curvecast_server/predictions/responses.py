@@ -5,6 +5,7 @@ from typing import Literal
 from pydantic import BaseModel, Field
 
 from curvecast.options import Coverage, DayKind, Guarantee, Pattern
+from curvecast_server.quality.schemas import Finding
 
 
 class Interval(BaseModel):
@@ -188,10 +189,28 @@ class Prediction(BaseModel):
         default=None, description="In a series of days. A holiday counts as a Sunday."
     )
     holiday: str | None = Field(default=None, description="Its name, if the day is one.")
+    last_reading: str | None = Field(
+        default=None,
+        description="For a series, the last that was known: in a replay by then, and of an "
+        "observation with timestamps its own.",
+    )
+    findings: list[Finding] | None = Field(
+        default=None,
+        description="For a series, the faults and exclusions of this period. `observed` is null "
+        "where a fault is `excluded`.",
+    )
+    closed: list[bool] | None = Field(
+        default=None,
+        description="If some slots regularly have no reading, which. They are not forecast: the "
+        "value bands hold 0 there, or the bound that is nearest to it.",
+    )
 
 
 class Row(BaseModel, extra="allow"):
-    """One grid point. It also has `lower_90`, `upper_90`, `quantile_10` and so on, as asked."""
+    """One grid point. It also has `lower_90`, `upper_90`, `quantile_10` and so on, as asked.
+
+    If some slots regularly have no reading, `closed` says which.
+    """
 
     time: str
     observed: float | None

@@ -31,7 +31,7 @@ from curvecast_server.fields import (
     Number,
     Text,
     Time,
-    Timestamp,
+    TimestampOrNow,
     Values,
 )
 
@@ -158,9 +158,10 @@ def _split_commas(items: list[Any]) -> list[str]:
 class ForecastQuery(Body):
     """A list may be given with commas, or by repeating its parameter."""
 
-    as_of: Timestamp | None = Field(
+    as_of: TimestampOrNow | None = Field(
         default=None,
-        description="Replay this moment, using no later reading. By default, the last one.",
+        description="Replay this moment, using no later reading. By default, the last one. `now` "
+        "is by the server's clock, and warns if readings are overdue.",
     )
     levels: Annotated[list[float], BeforeValidator(_split_commas)] = Field(
         default=[0.9],

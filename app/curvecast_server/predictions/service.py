@@ -1,8 +1,8 @@
 """Predictions, forecasts, templates and registrations, from a collection's contents."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from contextlib import AbstractContextManager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
 
@@ -11,10 +11,20 @@ import numpy as np
 from curvecast import Method, Prediction, TooFewCurves
 from curvecast._runtime.cache import digest
 from curvecast.conformal.rules import follows_paper
+from curvecast.data.curves import check_curves
 from curvecast_server.contents.loaded import Contents, SeriesContents
 from curvecast_server.errors import InvalidRequest, NotASeries
+from curvecast_server.predictions.closed_slots import OpenSlots
 from curvecast_server.predictions.forecasters import forecaster_for
-from curvecast_server.predictions.observations import Seen, seen_in_request, seen_in_storage
+from curvecast_server.predictions.notices import series_notices, with_remedy
+from curvecast_server.predictions.observations import (
+    Seen,
+    screened,
+    seen_in_request,
+    seen_now,
+    seen_so_far,
+    seen_then,
+)
 from curvecast_server.predictions.schemas import (
     ForecastQuery,
     PredictionRequest,
@@ -22,6 +32,8 @@ from curvecast_server.predictions.schemas import (
     TemplateQuery,
 )
 from curvecast_server.predictions.timestamps import with_timestamps
+from curvecast_server.quality.findings import of_exclusions, of_screening
+from curvecast_server.quality.schemas import Finding
 from curvecast_server.runtime import Runtime
 
 _DEFAULT_METHOD = Method()
@@ -30,11 +42,12 @@ _OF_SUMMARIES = ("windows", "thresholds", "below", "peak_span")
 
 @dataclass(frozen=True, eq=False)
 class Answer:
-    """A prediction, the collection it was made from, and in a series the date of its period."""
+    """A prediction, the collection it was made from, and a series' period with its findings."""
 
     contents: Contents
     prediction: Prediction
-    start: np.datetime64 | None
+    start: np.datetime64 | None = None
+    findings: Sequence[Finding] = ()
 
     def to_dict(self) -> dict[str, Any]:
         """Return the fields of the response, with numpy arrays."""
@@ -46,6 +59,8 @@ class Answer:
         }
         if (spec := contents.settings.spec) is not None and self.start is not None:
             fields = with_timestamps(fields, spec, self.start)
+            fields.setdefault("last_reading", None)
+            fields["findings"] = [finding.model_dump() for finding in self.findings]
         return head | fields
 
 
@@ -72,17 +87,27 @@ def predict(runtime: Runtime, contents: Contents, request: PredictionRequest) ->
     )
 
 
-def forecast(runtime: Runtime, contents: Contents, query: ForecastQuery) -> Answer:
-    """Predict the rest of a series' current period, or of the one that holds `query.as_of`."""
+def observation(runtime: Runtime, contents: Contents, query: ForecastQuery) -> Seen:
+    """Return what is known of a series' current period, or of the one that holds `query.as_of`."""
     if isinstance(contents, SeriesContents):
-        seen = seen_in_storage(runtime.store, contents, query.as_of)
-    elif contents.settings.grid is None:
-        seen = Seen(np.empty(0))
-    else:
-        raise NotASeries(
-            f"Collection {contents.name!r} holds plain curves, so it has no current period; "
-            "send an observation to its predictions."
-        )
+        if query.as_of is None:
+            return seen_so_far(contents)
+        if query.as_of == "now":
+            return seen_now(contents)
+        return seen_then(runtime.store, contents, query.as_of)
+    if contents.settings.grid is None:
+        return Seen(np.empty(0))
+    raise NotASeries(
+        f"Collection {contents.name!r} holds plain curves, so it has no current period; "
+        "send an observation to its predictions."
+    )
+
+
+def forecast(
+    runtime: Runtime, contents: Contents, query: ForecastQuery, seen: Seen | None = None
+) -> Answer:
+    """Predict the rest of a query's `observation`, which the caller may have `seen` already."""
+    seen = seen or observation(runtime, contents, query)
     if query.bands and (query.band or query.format != "json"):
         raise InvalidRequest("bands goes with format=json and without band; a table has one band.")
     if query.samples and query.format != "json":
@@ -113,7 +138,8 @@ def template(runtime: Runtime, contents: Contents, query: TemplateQuery) -> dict
     """Return the fields of a `Template`."""
     start = _period_of(contents, query.date)
     values = forecaster_for(runtime, contents, query.group, start).template(query.group, date=start)
-    return {"grid": contents.settings.points, "values": values}
+    hours = OpenSlots.of(contents, start)
+    return {"grid": contents.settings.points, "values": hours.values(values) if hours else values}
 
 
 def register(runtime: Runtime, contents: Contents, request: RegistrationRequest) -> dict[str, Any]:
@@ -121,9 +147,14 @@ def register(runtime: Runtime, contents: Contents, request: RegistrationRequest)
     group, start = request.group, _period_of(contents, request.date)
     forecaster = forecaster_for(runtime, contents, group, start)
     forecaster.template(group, date=start)  # with too few curves, says that before anything else
-    done = forecaster.register([curve.values for curve in request.curves], group, date=start)
+    given: Any = [curve.values for curve in request.curves]
+    if hours := OpenSlots.of(contents, start):
+        given = check_curves(given, len(hours.spec.grid))[:, hours.slots]
+    done = forecaster.register(given, group, date=start)
     curves = [
-        {"amplitude": amplitude, "phase": phase}
+        {"amplitude": hours.values(amplitude), "phase": hours.warp(phase)}
+        if hours
+        else {"amplitude": amplitude, "phase": phase}
         for amplitude, phase in zip(done.amplitude, done.phase, strict=True)
     ]
     return {"grid": contents.settings.points, "curves": curves}
@@ -142,21 +173,38 @@ def _period_of(contents: Contents, day: date | None) -> np.datetime64 | None:
 
 
 def _answer(runtime: Runtime, contents: Contents, seen: Seen, **options: Any) -> Answer:
-    if isinstance(contents, SeriesContents):
-        label = contents.past.labels.get(str(seen.start))
-        if label is not None and label.covariates:
-            options["covariates"] = {**label.covariates, **(options.get("covariates") or {})}
-    forecaster = forecaster_for(runtime, contents, options["group"], seen.start)
     try:
+        if isinstance(contents, SeriesContents):
+            return _answer_of_series(runtime, contents, seen, options)
+        forecaster = forecaster_for(runtime, contents, options["group"])
         with _turn(runtime, contents, seen, options):
-            prediction = forecaster.predict(seen.values, seen.times, start=seen.start, **options)
+            return Answer(contents, forecaster.predict(seen.values, seen.times, **options))
     except TooFewCurves as error:
-        if not contents.settings.is_series:
-            raise
-        more, period = error.needed - error.available, contents.settings.period or "period"
-        advice = f"The series needs {more} more complete {period}{'s' * (more != 1)}."
-        raise TooFewCurves(f"{error} {advice}", error.needed, error.available) from None
-    return Answer(contents, prediction, seen.start)
+        raise with_remedy(error, contents, seen.start) from None
+
+
+def _answer_of_series(
+    runtime: Runtime, series: SeriesContents, seen: Seen, options: dict[str, Any]
+) -> Answer:
+    start = seen.start
+    assert start is not None
+    label = series.past.labels.get(str(start))
+    if label is not None and label.covariates:
+        options["covariates"] = {**label.covariates, **(options.get("covariates") or {})}
+    # The forecaster comes first: making it screens the history, which the rest then finds done.
+    forecaster = forecaster_for(runtime, series, options["group"], start)
+    seen, faults = screened(series, seen)
+    with _turn(runtime, series, seen, options):
+        if hours := OpenSlots.of(series, start):
+            prediction = hours.predict(forecaster, seen.values, seen.times, start=start, **options)
+        else:
+            prediction = forecaster.predict(seen.values, seen.times, start=start, **options)
+    found = list(of_screening(faults, series.spec))
+    if series.settings.exclusions:
+        found += of_exclusions(series.settings, series.period(start))
+    warnings = (*series_notices(series, seen, found), *prediction.warnings)
+    prediction = replace(prediction, warnings=warnings, last_reading=seen.last_reading)
+    return Answer(series, prediction, start, found)
 
 
 def _turn(

@@ -109,6 +109,13 @@ class Snapshot:
         local = stamps.local(timezone)
         return stamps[np.array([local.argmin(), len(local) - 1 - local[::-1].argmax()])]
 
+    def last_before(self, timezone: str | None, stop: int) -> Stamps:
+        """Return the stamp of the last reading before a local time, or none."""
+        stamps = chunks.decode(
+            self._runs(stop - chunks.MARGIN, stop + chunks.MARGIN).values()
+        ).stamps
+        return stamps[stamps.local(timezone) < stop].last(timezone)
+
     def last_local_time(self, timezone: str | None, last_clock: int) -> int:
         """Return the local time of the last reading, given the end of `clock_range`."""
         if timezone is None:

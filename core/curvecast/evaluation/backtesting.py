@@ -1,18 +1,23 @@
 """Predicting a record's curves from the others, and scoring the bands."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import partial
 from typing import TypeAlias
 
 import numpy as np
 
 from curvecast._runtime.cache import MemoryCache
 from curvecast.arrays import Floats, Ints
+from curvecast.data.covariates import Covariates
+from curvecast.errors import TooFewCurves
 from curvecast.evaluation.baseline import Baseline, read_at
 from curvecast.evaluation.records import Predictor, Record
 from curvecast.evaluation.scores import Backtest
 from curvecast.evaluation.summary_tally import SummaryTally
 from curvecast.evaluation.tally import Tally
 from curvecast.evaluation.trial import Trial
+from curvecast.evaluation.unscreened import UnscreenedTally
 from curvecast.options import BandName
 from curvecast.results.bands import Band, PhaseBand
 from curvecast.results.prediction import Prediction
@@ -26,11 +31,17 @@ _Tallies: TypeAlias = dict[tuple[BandName, float, float], Tally]
 
 def run_backtest(record: Record, trial: Trial, progress: Callable[[int, int], None]) -> Backtest:
     """Score every fold of a trial. `progress` gets the curves done and their total."""
-    total, scratch = sum(len(fold.tests) for fold in trial.folds), MemoryCache(_SCRATCH_BYTES)
+    tests, scratch = (
+        np.concatenate([fold.tests for fold in trial.folds]),
+        MemoryCache(_SCRATCH_BYTES),
+    )
+    omitted = record.omitted(tests, trial.group)
+    total = len(tests) + len(omitted)
     tallies: _Tallies = {}
     groups: list[str | None] = []
     windows = SummaryTally(trial.summaries) if trial.summaries else None
     calendar, rolling = record.history.calendar, trial.scheme == "rolling"
+    unscreened = UnscreenedTally(record.history.grid, in_time_order=rolling)
     progress(0, total)
     for fold in trial.folds:
         model, baseline = record.fit(fold, scratch), None
@@ -41,7 +52,11 @@ def run_backtest(record: Record, trial: Trial, progress: Callable[[int, int], No
             )
             if baseline is None or alignment.dates is not None:  # Only days each have their own.
                 baseline = Baseline.of(alignment, trial.bands)
-            predictions = _predict(record, trial, model, row, start)
+            seen = partial(record.seen, row)
+            predictions = _predict(trial, model, seen, record.covariates(row), start, trial.bands)
+            given = record.unscreened(row)
+            unscreened.add(int(record.history.arrival[row]), predictions, given)
+            unscreened.points += int(np.isnan(record.readings(row)).sum() - np.isnan(given).sum())
             _tally(predictions, _truths(record, row, alignment, trial.bands), baseline, tallies)
             for cutoff, prediction in predictions.items():
                 if windows and prediction.summaries:
@@ -49,32 +64,43 @@ def run_backtest(record: Record, trial: Trial, progress: Callable[[int, int], No
                     windows.add(cutoff, prediction.summaries, record.readings(row), past)
             groups.append(record.history.groups[row])
             progress(len(groups), total)
+    for done, curve in enumerate(omitted, len(tests) + 1):
+        unscreened.curves.append(str(curve.start))
+        with suppress(TooFewCurves):
+            if "forecast" in trial.bands:
+                model = curve.fit(scratch)
+                predictions = _predict(
+                    trial, model, curve.seen, curve.covariates, curve.start, ["forecast"]
+                )
+                unscreened.add(curve.arrival, predictions, curve.readings)
+        progress(done, total)
     results = [
-        tally.summarise(groups, in_time_order=rolling)
+        unscreened.completed(tally.summarise(groups, in_time_order=rolling))
         for tally in tallies.values()
         if not np.isnan(tally.truths).all()
     ]
     return Backtest(
         scheme=trial.scheme,
-        curves=total,
+        curves=len(tests),
         results=results,
-        warnings=trial.notices,
+        warnings=[*trial.notices, *unscreened.notices()],
+        left_out=unscreened.left_out,
         summaries=list(windows.summaries(in_time_order=rolling)) if windows else [],
         exceedance=list(windows.exceedance()) if windows else [],
     )
 
 
 def _predict(
-    record: Record, trial: Trial, model: Predictor, row: int, start: np.datetime64 | None
+    trial: Trial,
+    model: Predictor,
+    seen: Callable[[float], Floats],
+    covariates: Covariates,
+    start: np.datetime64 | None,
+    bands: Sequence[BandName],
 ) -> dict[float, Prediction]:
-    """Predict one curve at each cut-off."""
-    options = trial.options | {
-        "bands": trial.bands,
-        "group": trial.group,
-        "covariates": record.covariates(row),
-        "start": start,
-    }
-    return {at: model.predict(record.seen(row, at), **options) for at in trial.cutoffs}
+    """Predict one curve from what was `seen` at each cut-off."""
+    known = {"bands": bands, "group": trial.group, "covariates": covariates, "start": start}
+    return {at: model.predict(seen(at), **trial.options, **known) for at in trial.cutoffs}
 
 
 def _tally(

@@ -1,12 +1,13 @@
 """What a backtest replays: curves as they were seen, and a predictor as it was fitted then."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
 import numpy as np
 
 from curvecast._runtime.cache import ArrayCache
-from curvecast.arrays import Floats, Mask
+from curvecast.arrays import Floats, Ints, Mask
 from curvecast.data.covariates import MAX_COVARIATES, Covariates
 from curvecast.data.history import History
 from curvecast.evaluation.folds import Fold
@@ -25,6 +26,23 @@ class Predictor(Protocol):
 
     def refit(self, history: History, cache: ArrayCache, *, signed: bool = False) -> "Predictor":
         """Return its like for `history`; `signed` if a value outside that history is negative."""
+
+
+@dataclass(frozen=True, eq=False)
+class Omitted:
+    """A curve that is too faulty for the history, and is scored only with the faults left in.
+
+    Attributes:
+        arrival: as the history's.
+        fit, seen, readings, covariates: as a record's.
+    """
+
+    start: np.datetime64
+    arrival: int
+    fit: Callable[[ArrayCache], Predictor]
+    seen: Callable[[float], Floats]
+    readings: Floats
+    covariates: Covariates
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +76,14 @@ class Record:
         """Return a curve's (T,) values, with NaN where the history's were filled in."""
         values: Floats = self.history.curves[row]
         return values
+
+    def unscreened(self, row: int) -> Floats:
+        """Return a curve's `readings` with those that are faulty or excluded left in."""
+        return self.readings(row)
+
+    def omitted(self, tests: Ints, group: str | None) -> Sequence[Omitted]:
+        """Return the curves that would have been tested beside these, but for their faults."""
+        return ()
 
     def seen(self, row: int, cutoff: float) -> Floats:
         """Return what was known of a curve just before `cutoff`, from the grid's start."""

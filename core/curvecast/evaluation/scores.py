@@ -55,7 +55,10 @@ class GroupScores(Comparison):
 
 @dataclass(frozen=True, kw_only=True)
 class BandScores(Comparison):
-    """One band at one cut-off and level."""
+    """One band at one cut-off and level.
+
+    `unscreened` is the forecast's scores with all that is `left_out` of the backtest left in.
+    """
 
     band: BandName
     cutoff: float
@@ -64,6 +67,7 @@ class BandScores(Comparison):
     guarantee: Guarantee
     by_horizon: list[HorizonScores]
     by_group: list[GroupScores]
+    unscreened: Scores | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -116,6 +120,19 @@ class ExceedanceScores:
 
 
 @dataclass(frozen=True, kw_only=True)
+class LeftOut:
+    """What a series' faults and exclusions kept from being scored, in the time that was tested.
+
+    Attributes:
+        points: of the tested curves.
+        curves: the ids of those that were not tested at all.
+    """
+
+    points: int
+    curves: list[str]
+
+
+@dataclass(frozen=True, kw_only=True)
 class Backtest:
     """The scores of every band, cut-off and level on the same `curves` test curves.
 
@@ -128,6 +145,7 @@ class Backtest:
     warnings: list[Notice]
     summaries: list[SummaryScores] = field(default_factory=list)
     exceedance: list[ExceedanceScores] = field(default_factory=list)
+    left_out: LeftOut | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """Return plain data, ready for JSON."""

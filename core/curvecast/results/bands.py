@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from curvecast.arrays import Floats
+from curvecast.arrays import Floats, Mask
 from curvecast.options import Coverage, Guarantee, Pattern
 
 
@@ -66,6 +66,8 @@ class GriddedBands:
         observed: the observation on the grid, NaN where there is none.
         timestamps: the grid in RFC 3339, in a service's answer about a series.
         unit: of the values, in a service's answer.
+        closed: the slots that regularly have no reading and are not forecast, if a service's answer
+            about a series has any. The value bands hold 0 there.
     """
 
     grid: Floats
@@ -76,3 +78,4 @@ class GriddedBands:
     phase: PhaseBand | None
     timestamps: tuple[str, ...] | None = None
     unit: str | None = None
+    closed: Mask | None = None

@@ -44,17 +44,18 @@ def draw(prediction: GriddedBands) -> Figure:
         zip(names, figure.subplots(len(names), squeeze=False, sharex=True)[:, 0], strict=True)
     )
     grid, clock = prediction.grid, _clock(prediction)
+    shown = 1 if prediction.closed is None else np.where(prediction.closed, np.nan, 1)
     if prediction.forecast:
         axes = panels["forecast"]
-        _band(axes, "forecast", grid, prediction.forecast)
+        _band(axes, "forecast", grid, prediction.forecast, scale=shown)
         marker = "." if prediction.pattern in ("sparse", "fragments") else ""
         axes.plot(grid, prediction.observed, color=_INK, marker=marker, label="observed")
         day = f", from {prediction.timestamps[0][:10]}" if prediction.timestamps else ""
         _label(axes, f"Forecast: the values{day}", prediction.unit)
     if prediction.amplitude:
         axes = panels["amplitude"]
-        _band(axes, "amplitude", grid, prediction.amplitude)
-        axes.plot(grid, prediction.amplitude.template, "--", color=_FAINT, label="template")
+        _band(axes, "amplitude", grid, prediction.amplitude, scale=shown)
+        axes.plot(grid, prediction.amplitude.template * shown, "--", color=_FAINT, label="template")
         _label(axes, "Amplitude: how high, on the template's clock", prediction.unit)
     if prediction.phase:
         axes, knots = panels["phase"], prediction.phase.grid
@@ -68,7 +69,12 @@ def draw(prediction: GriddedBands) -> Figure:
 
 
 def _band(
-    axes: Axes, name: str, times: Floats, band: Band, origin: Floats | float = 0, scale: float = 1
+    axes: Axes,
+    name: str,
+    times: Floats,
+    band: Band,
+    origin: Floats | float = 0,
+    scale: Floats | float = 1,
 ) -> None:
     for rank, interval in enumerate(sorted(band.intervals, key=lambda entry: -entry.level)):
         axes.fill_between(

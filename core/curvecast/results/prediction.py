@@ -65,12 +65,13 @@ class Prediction(GriddedBands):
     """The bands for one partly observed curve. A band that was not made is None.
 
     It has the fields of `GriddedBands` too: `grid`, `observed`, `pattern`, `forecast`, `amplitude`,
-    `phase`, `timestamps` and `unit`.
+    `phase`, `timestamps`, `unit` and `closed`.
 
     Attributes:
         samples: if asked for, whole paths: a row for each, and a column for each unobserved point.
         summaries: if asked for, one for each window.
         day_kind, holiday: in a series of days, the new one's kind, and its name if it is a holiday.
+        last_reading: its time in RFC 3339, in a service's answer about a series.
     """
 
     landmarks: tuple[Landmark, ...]
@@ -80,6 +81,7 @@ class Prediction(GriddedBands):
     summaries: tuple[Summary, ...] | None = None
     day_kind: DayKind | None = None
     holiday: str | None = None
+    last_reading: str | None = None
 
     @classmethod
     def from_dict(cls, fields: Mapping[str, Any]) -> "Prediction":
@@ -100,6 +102,8 @@ class Prediction(GriddedBands):
             summaries=tuple(map(Summary.from_dict, fields.get("summaries") or ())) or None,
             day_kind=fields.get("day_kind"),
             holiday=fields.get("holiday"),
+            last_reading=fields.get("last_reading"),
+            closed=None if fields.get("closed") is None else np.array(fields["closed"], bool),
         )
 
     def to_frame(self, band: BandName = "forecast") -> "pd.DataFrame":

@@ -21,7 +21,9 @@ def columns_of(prediction: GriddedBands, name: BandName) -> dict[str, Any]:
         raise InvalidOption(f"This prediction has no {name} band; see its warnings.")
     if isinstance(band, PhaseBand) and not np.array_equal(band.grid, grid):
         return {"time": band.grid, "observed": np.full(len(band.grid), np.nan), **_edges(band)}
-    return {"time": prediction.timestamps or grid, "observed": prediction.observed, **_edges(band)}
+    columns = {"time": prediction.timestamps or grid, "observed": prediction.observed}
+    closed = {} if prediction.closed is None else {"closed": prediction.closed}
+    return columns | _edges(band) | closed
 
 
 def to_frame(prediction: GriddedBands, name: BandName) -> "pd.DataFrame":

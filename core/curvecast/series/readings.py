@@ -57,10 +57,8 @@ class Readings:
     def join(parts: Iterable["Readings"]) -> "Readings":
         """Put stored parts together again; nothing is merged or replaced."""
         every = [Readings.from_bytes(b""), *parts]
-        clock = np.concatenate([part.stamps.clock for part in every])
-        offsets = np.concatenate([part.stamps.offsets for part in every])
         values = np.concatenate([part.values for part in every])
-        return Readings(Stamps(clock, offsets), values)._sorted()
+        return Readings(Stamps.join([part.stamps for part in every]), values)._sorted()
 
     @staticmethod
     def from_bytes(data: bytes) -> "Readings":

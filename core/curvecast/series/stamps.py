@@ -5,7 +5,7 @@ with no offset is on the series' local clock. One with an offset is moved to tha
 written while the series has no timezone.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Literal
@@ -52,6 +52,12 @@ class Stamps:
             offsets.append(NO_OFFSET if offset is None else int(offset.total_seconds()))
         return Stamps(np.array(clock, np.int64), np.array(offsets, np.int64))
 
+    @staticmethod
+    def join(parts: Sequence["Stamps"]) -> "Stamps":
+        """Put stamps end to end."""
+        clock = np.concatenate([part.clock for part in parts])
+        return Stamps(clock, np.concatenate([part.offsets for part in parts]))
+
     def __len__(self) -> int:
         return len(self.clock)
 
@@ -91,6 +97,15 @@ class Stamps:
         offsets = ZoneRules.covering(timezone, self.clock).at_instants(instants)
         is_skipped: Mask = ~self.has_offset & (instants + offsets * MICROS != self.clock)
         return 2 * instants + is_skipped
+
+    def last(self, timezone: str | None) -> "Stamps":
+        """Return the stamp that is latest on the local clock, or none if there is none."""
+        return self[np.argsort(self.local(timezone), kind="stable")[-1:]]
+
+    def on_clock(self, timezone: str | None) -> "Stamps":
+        """Return the same moments as the local clock showed them, each with its offset."""
+        local = self.local(timezone)
+        return Stamps(local, (local - self.instants(timezone)) // MICROS)
 
     def to_text(self) -> list[str]:
         """Write the stamps in ISO 8601, each with the offset it came with, if any."""

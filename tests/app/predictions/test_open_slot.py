@@ -36,7 +36,7 @@ def test_a_half_filled_slot_changes_no_forecast(client):
     before = forecast(client)
     for reading in range(SIX, SIX + 3):
         send(client, reading, reading + 1)
-        assert forecast(client) == before
+        assert forecast(client) == before | {"last_reading": f"{TIMES[reading]}:00Z"}
         assert ok(client.get(f"{C}/curves/2024-01-31"))["values"] == before["observed"]
     send(client, SIX + 3, SIX + 4)
     assert forecast(client)["observed"][6] == pytest.approx(MEANS[-1, 6])

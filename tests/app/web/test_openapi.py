@@ -46,7 +46,7 @@ def test_answers_fit_their_schemas_and_hold_nothing_else(client, document):
     asked = {"quantiles": [0.9], "samples": 2, "thresholds": 100}
     answer = ok(predict(client, [300, 290, None, 310], **asked))
     check(document, schemas["Prediction"], answer)
-    assert set(answer) == set(schemas["Prediction"]["properties"])
+    assert set(answer) == set(schemas["Prediction"]["properties"]) - {"closed"}
     assert set(answer["forecast"]) == set(schemas["ForecastBand"]["properties"])
     assert set(answer["landmarks"][0]) == set(schemas["Landmark"]["properties"])
     check(document, schemas["Template"], ok(client.get(f"{C}/template")))

@@ -1,0 +1,1 @@
+"""What is wrong with a series, or worth knowing, and how fresh its feed is."""
