@@ -1,6 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+INSTALLER ?= $(BIN)/pip install --quiet
 LOCK := uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate
 
 .PHONY: serve test lint format check-image check-wheel benchmark lock
@@ -8,8 +9,10 @@ LOCK := uv pip compile --quiet --universal --python-version 3.11 --no-header --n
 serve: $(VENV)/.runtime  ## Serve the demo on 127.0.0.1:8000
 	$(BIN)/curvecast serve --demo
 
+# The import compiles once what every worker would. A third worker runs while another waits.
 test: $(VENV)/.dev  ## Run every test
-	$(BIN)/pytest --numprocesses 2 --dist loadfile
+	$(BIN)/python -c 'import tests.servers.preloaded'
+	$(BIN)/pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder
 
 lint: $(VENV)/.dev  ## Check style, types and the direction of imports
 	$(BIN)/ruff check .
@@ -39,12 +42,12 @@ lock:  ## Pin what pyproject.toml asks for (needs uv)
 
 $(VENV)/.runtime: pyproject.toml requirements/runtime.txt
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/pip install --quiet -r requirements/runtime.txt
-	$(BIN)/pip install --quiet --no-deps --editable .
+	$(INSTALLER) -r requirements/runtime.txt
+	$(INSTALLER) --no-deps --editable .
 	touch $@
 
 $(VENV)/.dev: $(VENV)/.runtime requirements/dev.txt
-	$(BIN)/pip install --quiet -r requirements/dev.txt
+	$(INSTALLER) -r requirements/dev.txt
 	touch $@
 
 $(VENV)-benchmarks/.ready: pyproject.toml requirements/benchmarks.txt

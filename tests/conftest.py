@@ -1,4 +1,4 @@
-"""Fixtures for every test, and the rule that CI fails on a skip."""
+"""Fixtures for every test, their order, and the rule that CI fails on a skip."""
 
 import os
 from pathlib import Path
@@ -17,6 +17,13 @@ def real_data():
     if not folder or not Path(folder).is_dir():
         pytest.skip("CURVECAST_TEST_DATA does not name the folder of real files")
     return Path(folder)
+
+
+def pytest_collection_modifyitems(config, items):
+    """Give workers the files with slow tests first, so that none is left to finish one alone."""
+    if hasattr(config, "workerinput"):
+        slow = {item.path for item in items if item.get_closest_marker("slow")}
+        items.sort(key=lambda item: item.path not in slow)
 
 
 def pytest_sessionfinish(session):
