@@ -31,12 +31,17 @@ def _score(sensor: RawSensor, truth: Floats, day: int, cache: MemoryCache, scree
     calendar = Calendar(
         period="day", starts=history.starts[filled.usable], holidays=sensor.holidays
     )
-    model, total = Forecaster(cache=cache).fit(filled.values, grid, calendar=calendar), 0.0
+    total = 0.0
     for hour in CUT_OFF_HOURS:
-        today = np.where(grid < hour, periods.values[day], np.nan)
+        today, curves = np.where(grid < hour, periods.values[day], np.nan), filled.values
         if screening:
             counts = periods.counts[day] * (grid < hour)
-            today[screen_current(screening.norms, spec, start, today, counts)[0]] = np.nan
+            faulty, findings = screen_current(screening.norms, spec, start, today, counts)
+            today[faulty] = np.nan
+            for finding in findings:
+                today[grid < (finding.start - start) / np.timedelta64(1, "h")] *= finding.factor
+                curves = curves * finding.factor
+        model = Forecaster(cache=cache).fit(curves, grid, calendar=calendar)
         band = model.predict(today, levels=[SCORED_LEVEL], bands=["forecast"], start=start).forecast
         (interval,) = band.intervals
         scores = interval_score(interval.lower, interval.upper, truth, SCORED_LEVEL)

@@ -7,7 +7,7 @@ from curvecast.series.periods import Periods
 from curvecast.series.screening.codes import as_read
 from curvecast.series.screening.findings import Finding, Reporter
 from curvecast.series.screening.norms import Norms
-from curvecast.series.screening.spacing import current_change, suspects_change
+from curvecast.series.screening.spacing import current_change, judge_change
 from curvecast.series.screening.track import NOTHING, Track
 from curvecast.series.spec import SeriesSpec
 
@@ -21,24 +21,28 @@ def screen_current(
     A slot that is not yet seen is NaN. Each detector begins with a cheap test that clears nearly
     every sound period.
     """
-    track = seen = Track.of(values)
+
+    def reporter() -> Reporter:
+        return Reporter(
+            Periods(np.array([start], "datetime64[D]"), values[None], counts[None]), spec
+        )
+
+    track = Track.of(values)
     coded = norms.codes.judge(as_read(track, counts, spec))
     track = track.without(coded.faulty)
+    findings: list[Finding] = []
+    if change := current_change(spec, norms.rate, counts):
+        usual = norms.outages.usual.middle[norms.outages.usual.row(start)]
+        finding, track = judge_change(reporter(), change, track, usual)
+        findings.append(finding)
     out = norms.outages.judge(track, start)
     track = track.without(out.faulty)
     held = norms.stuck.judge(track)
     track = track.without(held.faulty)
     wild = norms.spikes.judge(track)
-    track = track.without(wild.faulty)
 
-    faulty, changed = np.zeros(len(values), bool), suspects_change(norms.rate, counts)
-    if not changed and coded is out is held is wild is NOTHING:
-        return faulty, ()
-
-    faulty[seen.places] = True
-    faulty[track.places] = False
-    today = Periods(np.array([start], "datetime64[D]"), values[None], counts[None])
-    reporter = Reporter(today, spec)
-    findings = reporter.faults(no_data_code=coded, outage=out, stuck=held, spike=wild)
-    findings += current_change(reporter, norms.rate, track, norms.spikes.profile)
+    faulty = np.zeros(len(values), bool)
+    if not coded is out is held is wild is NOTHING:
+        faulty[np.concatenate([coded.faulty, out.faulty, held.faulty, wild.faulty])] = True
+        findings += reporter().faults(no_data_code=coded, outage=out, stuck=held, spike=wild)
     return faulty, tuple(sorted(findings, key=lambda finding: finding.start))

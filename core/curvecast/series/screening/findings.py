@@ -25,6 +25,8 @@ class Finding:
         readings: how many readings the slots that are concerned hold.
         excluded: whether they are faulty beyond doubt, and so not to be used.
         message: what was seen.
+        factor: of a change of spacing that moved the level, what turns the values before `start`
+            into the unit of those after it.
     """
 
     kind: str
@@ -33,6 +35,7 @@ class Finding:
     readings: int
     excluded: bool
     message: str
+    factor: float = 1.0
 
 
 @dataclass(frozen=True, eq=False)

@@ -34,7 +34,7 @@ class OutageNorms:
         zeros = track.values == 0
         if not np.count_nonzero(zeros):
             return NOTHING
-        row = int(start.astype("datetime64[D]").view(np.int64)) % len(self.usual.closed)
+        row = self.usual.row(start)
         if not self.ongoing and self.usual.surprise[row][track.places].dot(zeros) < CERTAIN:
             return NOTHING
         runs = Runs.where(zeros)

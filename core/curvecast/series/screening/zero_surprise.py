@@ -21,12 +21,13 @@ class UsualZeros:
     Attributes:
         surprise: (7 or 1, T), the -log probability of a zero.
         closed: where zero is the rule.
-        low: the lower decile of the values that are not 0.
+        low, middle: the lower decile and the median of the values that are not 0.
     """
 
     surprise: Singles
     closed: Mask
     low: Singles
+    middle: Singles
 
     @classmethod
     def fit(cls, track: Track, table: Floats, rows: Ints, cycle: int, zeros: Ints) -> "UsualZeros":
@@ -51,7 +52,11 @@ class UsualZeros:
         firm = (low > 0) & (z >= _FIRM) & (seen >= np.maximum(nil, 1)) & (seen.sum(axis=0) >= 3)
         closed = (nil >= np.maximum(5 * seen, 2)) | (nil.sum(axis=0) >= 20 * seen.sum(axis=0) + 2)
         surprise = np.where(firm & (not track.is_signed), surprise, 0)
-        return cls(surprise.astype(np.float32), closed, low.astype(np.float32))
+        return cls(surprise.astype(np.float32), closed, *deciles.astype(np.float32))
+
+    def row(self, start: np.datetime64) -> int:
+        """Return the row of the period at `start`."""
+        return int(start.astype("datetime64[D]").view(np.int64)) % len(self.closed)
 
 
 def _unit(ordered: Floats) -> float:
