@@ -7,8 +7,9 @@ from curvecast.evaluation.backtesting import run_backtest
 from curvecast.evaluation.records import Record
 from curvecast.evaluation.scores import Backtest
 from curvecast.evaluation.trial import Trial, plan_trial
-from curvecast_server.backtests.records import record_of
+from curvecast_server.backtests.records import curve_record
 from curvecast_server.backtests.schemas import BacktestRequest
+from curvecast_server.backtests.series_record import series_record
 from curvecast_server.contents.loaded import SeriesContents
 from curvecast_server.jobs.schemas import Job
 from curvecast_server.jobs.service import submit
@@ -31,14 +32,15 @@ def run(
 
 
 def _plan(runtime: Runtime, name: str, request: BacktestRequest) -> tuple[Record, Trial]:
-    contents = runtime.loader.load(name)
-    record, options = record_of(runtime, contents, request), request.model_dump()
+    contents, options = runtime.loader.load(name), request.model_dump()
     options["method"] = Method(**request.method.model_dump()) if request.method else None
-    if isinstance(contents, SeriesContents) and (hours := OpenSlots.of(contents, contents.current)):
+    if not isinstance(contents, SeriesContents):
+        record = curve_record(runtime, contents, request)
+        return record, plan_trial(record, **options)
+    record = series_record(runtime, contents, request)
+    if hours := OpenSlots.of(contents, contents.current):
         options |= hours.summary_options(options)
     try:
         return record, plan_trial(record, **options)
     except TooFewCurves as error:
-        if not isinstance(contents, SeriesContents):
-            raise
         raise with_remedy(error, contents, contents.current) from None

@@ -10,13 +10,15 @@ import numpy as np
 from curvecast.arrays import Floats, Ints
 from curvecast.series.readings import Readings
 from curvecast.series.spec import SeriesSpec
+from curvecast.series.steps import DAY
 from curvecast.series.zones import MICROS
 
 _CAPACITIES = np.sort([*(10.0 ** np.arange(2, 16)), *(2.0 ** np.array([8, 16, 24, 31, 32]))])
 """At which registers roll over."""
 _FASTEST_ROLLOVER = 4
 """Times the rate before it. A fall that needs more to be a rollover is a reset."""
-_JITTER = 0.1
+_JITTER, _JITTER_OF_DAYS = 0.02, 0.1
+"""Of a step. Months and days with a change of clock differ in length."""
 _FURTHEST_SCALED = 0.5
 
 
@@ -65,7 +67,7 @@ class Increments:
         if spec.absent == "zero":
             return totals
         steps = seconds / spec.step
-        steps[np.abs(steps - 1) <= _JITTER] = 1
+        steps[np.abs(steps - 1) <= (_JITTER if spec.step < DAY else _JITTER_OF_DAYS)] = 1
         steps[np.abs(steps - 1) > _FURTHEST_SCALED] = np.nan
         return totals / steps
 

@@ -83,8 +83,8 @@ def short_slots(periods: Periods, spec: SeriesSpec) -> Mask:
     """Say which (n, T) sums lack over a tenth of their readings, and so are too low."""
     if spec.aggregation != "sum" or spec.absent == "zero" or spec.step > DAY:
         return np.zeros(periods.counts.shape, bool)
-    usual = _steady_counts(periods.counts)[:, None]
-    return (periods.counts > 0) & (periods.counts < _NEARLY_ALL * usual)
+    counts = np.where(np.isnan(periods.values), 0, periods.counts)
+    return (counts > 0) & (counts < _NEARLY_ALL * _steady_counts(counts)[:, None])
 
 
 def _steady_counts(counts: Ints) -> Ints:

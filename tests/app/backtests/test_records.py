@@ -5,7 +5,7 @@ import pytest
 
 from curvecast import Calendar, Forecaster
 from curvecast.evaluation.simulated import traffic, two_peaks
-from tests.app.calls import BANDS, FIRST_DAY, C, create_series, edges, ok, predict, refused
+from tests.app.calls import BANDS, FIRST_DAY, C, create_series, edges, ok, predict, refused, send
 from tests.app.jobs.calls import ended, start
 
 LEVEL = 0.8
@@ -162,3 +162,25 @@ def test_weeks_and_years_without_gaps_give_the_librarys_result(client, period):
         assert (
             ended(client, start(client, **options))["result"] == model.backtest(**options).to_dict()
         )
+
+
+@pytest.mark.parametrize("scheme", ["rolling", "shuffled"])
+def test_a_backtest_says_what_it_left_out_and_scores_that_too(client, scheme):
+    days = create_series(client, days=30, seen=0)[:30]
+    days[26], days[28, 15] = 0, 350_000
+    send(client, 0, days.ravel())
+    options = {"levels": [LEVEL], "cutoffs": [10], "bands": ["forecast"], "scheme": scheme}
+    job = ended(client, start(client, max_tests=4 if scheme == "rolling" else 30, **options))
+    result, (scores,) = job["result"], job["result"]["results"]
+    assert result["left_out"] == {"points": 1, "curves": ["2024-01-27"]}
+    assert "1 whole curve and 1 point" in result["warnings"][0]["message"]
+    assert scores["unscreened"]["coverage"] < scores["coverage"]
+    if scheme == "rolling":
+        queries = ({"as_of": f"{FIRST_DAY + day}T09:59", "levels": LEVEL} for day in range(25, 30))
+        answers = (ok(client.get(f"{C}/forecast", params=query)) for query in queries)
+        bands = np.array([edges(answer, "forecast")[:, 10:] for answer in answers])
+        assert_scores(
+            scores["unscreened"] | {"band": "forecast", "curves": 5}, bands, days[25:, 10:]
+        )
+        days[28, 15] = np.nan
+        assert_scores(scores, bands[[0, 2, 3, 4]], days[[25, 27, 28, 29], 10:])
