@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from curvecast_server.imports.schemas import ImportReport
 
 _INFERRED = ("format", "layout", "time", "value", "id", "group", "period", "step", "timezone")
+_DEFAULTS = {"aggregation": "mean", "stamps": "start", "absent": "missing", "screening": "auto"}
 
 
 @with_file_options
@@ -51,10 +52,10 @@ def _lines(report: "ImportReport") -> Iterator[str]:
     else:
         verb = "created" if report.created else "changed" if report.changed else "unchanged"
         yield f"Collection {report.collection}: {verb}, version {report.version}."
-    for name in _INFERRED:
-        if value := getattr(report, name):
+    for name in (*_INFERRED, *_DEFAULTS, "covariates"):
+        if (value := getattr(report, name)) and value != _DEFAULTS.get(name):
             text = ", ".join(value) if isinstance(value, list) else value
-            yield f"  {name:<9}{text if text.isprintable() else repr(text)}"
+            yield f"  {name:<8} {text if text.isprintable() else repr(text)}"
     if report.first_reading:
         yield f"Readings from {report.first_reading} to {report.last_reading}."
     reasons = ", ".join(

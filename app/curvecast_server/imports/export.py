@@ -26,7 +26,7 @@ def export_collection(store: Store, name: str, file_format: ExportFormat, file: 
         if file_format == "json":
             parts = _json(snapshot, settings)
         elif settings.is_series:
-            parts = _csv_of_readings(snapshot.readings())
+            parts = _csv_of_readings(snapshot.readings(), settings)
         else:
             parts = _csv_of_curves(snapshot, settings.grid or [])
         file.writelines(parts)
@@ -62,8 +62,8 @@ def _in_parts(readings: Readings) -> Iterator[Readings]:
         yield readings[start : start + _READINGS_AT_ONCE]
 
 
-def _csv_of_readings(readings: Readings) -> Iterator[bytes]:
-    yield _csv([("time", "value")])
+def _csv_of_readings(readings: Readings, settings: CollectionSettings) -> Iterator[bytes]:
+    yield _csv([("end_time" if settings.stamps == "end" else "time", "value")])
     for part in _in_parts(readings):
         yield _csv(zip(part.stamps.to_text(), part.values.tolist(), strict=True))
 

@@ -1,49 +1,78 @@
 """A file's readings into a series, with the step, period and timezone that they imply."""
 
+from collections.abc import Collection
+
 import numpy as np
 
-from curvecast.errors import InvalidOption
 from curvecast.series import (
-    Readings,
     Stamps,
-    check_timezone,
     cut_periods,
     format_step,
+    infer_period,
     infer_step,
-    infer_timezone,
     without_open_slot,
 )
+from curvecast.series.absence import with_zeros
 from curvecast.series.steps import DAY
 from curvecast_server.collections.editing import Editor
+from curvecast_server.imports.covariates import import_covariates
 from curvecast_server.imports.curves import stored_curves
 from curvecast_server.imports.outcome import Outcome
 from curvecast_server.imports.reader.contents import SeriesContents
 from curvecast_server.imports.reader.findings import Findings
+from curvecast_server.imports.reader.layouts.events import counting_step
+from curvecast_server.imports.stamping import settle_stamps
+from curvecast_server.imports.timezones import settle_timezone
+from curvecast_server.storage import Changes
+
+_FEWEST_OVERWRITTEN = 10
+_SHARING = {"mean": "averaged", "sum": "added up"}
 
 
 def import_readings(
-    editor: Editor, contents: SeriesContents, findings: Findings, *, is_empty: bool
+    editor: Editor,
+    contents: SeriesContents,
+    findings: Findings,
+    *,
+    is_empty: bool,
+    named: Collection[str],
 ) -> Outcome:
-    """Merge the readings. Only a collection that `is_empty` takes its timezone from them."""
-    step = infer_step(contents.stamps)
-    if editor.settings.timezone is None and editor.settings.grid is None and not contents.settings:
-        _settle_timezone(editor, contents, findings, is_empty=is_empty)
+    """Merge the readings. Only a collection that `is_empty` takes settings from them.
+
+    The settings that the import's options have `named` are never inferred.
+    """
+    is_log = editor.settings.aggregation == "count"
+    step = None if is_log else infer_step(contents.stamps)
+    if "timezone" not in named:
+        settle_timezone(editor, contents, findings, is_new=is_empty)
+    if not is_log:
+        is_named = "stamps" in named
+        contents = settle_stamps(editor, contents, findings, is_new=is_empty, is_named=is_named)
+    elif editor.settings.step is None and len(contents.values):
+        _choose_counting_step(editor, contents.stamps, findings)
+    if findings.unit and is_empty and editor.settings.unit is None:
+        editor.configure({"unit": findings.unit})
     if editor.settings.period == "year" and editor.settings.step is None and step:
         editor.configure({"step": max(step, DAY)})
-    batch = Readings.of(contents.stamps, contents.values, editor.settings.timezone)
+    batch = editor.batch(contents.stamps, contents.values)
     findings.rows_merged = len(contents.values) - len(batch)
     if len(batch):
         findings.first_reading, findings.last_reading = batch.stamps[np.array([0, -1])].to_text()
     changes = editor.put_readings(batch)
+    if not is_log:
+        _warn_of_overwriting(changes, findings)
     if contents.period_labels is not None:
         editor.put_curves(stored_curves(contents.period_labels))
     spec = editor.settings.spec
     if spec is None:
         return Outcome(changes)
+    if contents.covariates is not None:
+        import_covariates(editor, contents.covariates, spec)
     if step is not None and step != spec.step:
-        effect = (
-            "readings that share a slot are averaged" if step < spec.step else "slots stay empty"
-        )
+        effect = "slots stay empty"
+        if step < spec.step:
+            verb = _SHARING.get(spec.aggregation, "taken together")
+            effect = f"readings that share a slot are {verb}"
         findings.warn(
             "step_differs",
             f"The file's readings are about {format_step(step)} apart and the series' step is "
@@ -51,35 +80,27 @@ def import_readings(
         )
     periods = without_open_slot(cut_periods(batch, spec), spec)
     ids, done = periods.ids, int(periods.finished.sum())
-    return Outcome.of(
-        changes, ids[:done], periods.values[:done], spec.grid, next(iter(ids[done:]), None)
-    )
+    curves = with_zeros(periods[:done], spec).values
+    return Outcome.of(changes, ids[:done], curves, spec.grid, next(iter(ids[done:]), None))
 
 
-def _settle_timezone(
-    editor: Editor, contents: SeriesContents, findings: Findings, *, is_empty: bool
-) -> None:
-    if not contents.stamps.has_offset.any():
-        return
-    zone = (
-        _stated_zone(contents) or infer_timezone(_in_order(contents.stamps)) if is_empty else None
-    )
-    if zone is not None:
-        editor.configure({"timezone": zone})
-    clock = f"in the timezone {zone}, which fits them" if zone else "on the clock that each shows"
+def _choose_counting_step(editor: Editor, stamps: Stamps, findings: Findings) -> None:
+    period = editor.settings.period
+    step = DAY if period == "year" else counting_step(stamps, within_day=period == "day")
+    editor.configure({"step": step, "period": period or infer_period(step, stamps)})
     findings.warn(
-        "timezone_assumed",
-        f"The timestamps have offsets from UTC, and periods are cut {clock}. To follow the local "
-        "clock and its holidays, pass `timezone`, such as Europe/Paris.",
+        "step_assumed",
+        f"The events are counted in slots of {format_step(step)}; pass `step` for another.",
     )
 
 
-def _stated_zone(contents: SeriesContents) -> str | None:
-    try:
-        return check_timezone(contents.timezone or "")
-    except InvalidOption:
-        return None
-
-
-def _in_order(stamps: Stamps) -> Stamps:
-    return stamps[np.argsort(stamps.clock, kind="stable")]
+def _warn_of_overwriting(changes: Changes, findings: Findings) -> None:
+    """A correction changes a few readings; another sensor agrees only by chance, or at night."""
+    shared = changes.replaced + changes.unchanged
+    if changes.replaced >= max(_FEWEST_OVERWRITTEN, shared / 4):
+        findings.warn(
+            "overwrites",
+            f"The file has other values for {changes.replaced:,} of the {shared:,} stored readings "
+            "at its times, and replaces them. If it is of another sensor, it belongs in a "
+            "collection of its own.",
+        )

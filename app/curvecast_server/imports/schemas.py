@@ -5,11 +5,14 @@ from typing import Any, Literal, TypeVar
 
 from pydantic import BaseModel, Field, ValidationError
 
+from curvecast.data.covariates import MAX_COVARIATES
 from curvecast.elastic.options import Aligner
 from curvecast.series import Period
-from curvecast_server.contents.settings import CollectionSettings
+from curvecast.series.spec import Absence, Aggregation, StampPosition
+from curvecast_server.contents.settings import CollectionSettings, ScreeningMode
 from curvecast_server.errors import InvalidRequest
 from curvecast_server.fields import Body, Text
+from curvecast_server.imports.reader.findings import OptionValue
 from curvecast_server.imports.reader.options import DecimalMark, Layout, ReadOptions
 from curvecast_server.predictions.responses import Notice
 
@@ -27,6 +30,11 @@ class ImportQuery(Body):
     )
     id: Text | None = Field(None, description="The column that names the curves.")
     group: Text | None = Field(None, description="The column of the curves' groups.")
+    covariate: list[Text] = Field(
+        [],
+        max_length=MAX_COVARIATES,
+        description="Columns to keep as covariates, besides those named `covariate:NAME`.",
+    )
     layout: Layout | None = Field(
         None,
         description="A row is a timestamped reading (`series`), a point of a curve (`long`), a "
@@ -40,13 +48,25 @@ class ImportQuery(Body):
     decimal: DecimalMark | None = Field(None, description="The decimal mark.")
     header: bool | None = Field(None, description="Whether a row names the columns.")
     encoding: Text | None = Field(None, description="The encoding of text that is not Unicode.")
-    sheet: Text | None = Field(None, description="A workbook's sheet, or the path of a JSON table.")
+    sheet: Text | None = Field(
+        None, description="A workbook's sheet, a file in a zip, or the path of a JSON table."
+    )
     dry_run: bool = Field(False, description="Give the report, and store nothing.")
 
     period: Period | None = None
     step: Text | None = Field(None, description="Such as `15min`.")
     timezone: Text | None = Field(None, description="Such as `Europe/Berlin`.")
     holidays: Text | None = None
+    aggregation: Aggregation | None = Field(
+        None, description="Of the readings in a slot. With `count`, every row is an event."
+    )
+    stamps: StampPosition | None = Field(
+        None, description="Which end of its interval a time marks. A new series asks the file."
+    )
+    absent: Absence | None = Field(None, description="What a slot with no reading is.")
+    screening: ScreeningMode | None = Field(
+        None, description="Whether faulty readings are kept out of what is learned."
+    )
     unit: Text | None = None
     grid: str | None = Field(None, max_length=60_000, description="Times, with commas between.")
     bounds: Text | None = Field(None, description="`MIN,MAX`, either of which may be empty.")
@@ -56,11 +76,12 @@ class ImportQuery(Body):
     seed: int | None = None
     max_history: int | None = None
 
-    def read_options(self) -> ReadOptions:
-        """Return the options that are about the file."""
-        return ReadOptions(
-            **{field.name: getattr(self, field.name) for field in fields(ReadOptions)}
-        )
+    def read_options(self, stored: CollectionSettings) -> ReadOptions:
+        """Return the options that are about the file, and the collection's settings that are."""
+        options = {field.name: getattr(self, field.name) for field in fields(ReadOptions)}
+        chosen = None if stored.aggregation == "mean" else stored.aggregation
+        options |= {"aggregation": self.aggregation or chosen, "unit": self.unit or stored.unit}
+        return ReadOptions(**options)
 
     def settings(self) -> dict[str, Any]:
         """Return the settings that are named, checked as far as they can be on their own."""
@@ -72,6 +93,15 @@ class ImportQuery(Body):
                 raise InvalidRequest("bounds takes MIN,MAX, such as `0,100` or `0,`.")
             named["bounds"] = {"min": ends[0], "max": ends[1]}
         return checked(CollectionSettings, named).model_dump(exclude_unset=True)
+
+
+class ImportNotice(Notice):
+    """A warning about a file, with the way to follow its advice if an import can."""
+
+    options: dict[str, OptionValue] | None = Field(
+        None,
+        description="Import the file again with these, in place of any of the same names.",
+    )
 
 
 class ImportReport(BaseModel):
@@ -96,9 +126,14 @@ class ImportReport(BaseModel):
     value: str | None
     id: str | None
     group: str | None
+    covariates: list[str] = Field(description="The names of those that the file holds.")
     period: Period | None
     step: str | None
     timezone: str | None
+    aggregation: Aggregation
+    stamps: StampPosition
+    absent: Absence
+    screening: ScreeningMode
     grid_points: int
     first_reading: str | None = Field(description="As it was understood, in ISO 8601.")
     last_reading: str | None
@@ -119,7 +154,7 @@ class ImportReport(BaseModel):
     left_out: list[str] = Field(description="The ids of the first 100 of those.")
     unfinished_period: str | None = Field(description="The last period, if it is still open.")
     gaps_filled: int = Field(description="Grid points that are interpolated, for learning only.")
-    warnings: list[Notice]
+    warnings: list[ImportNotice]
 
 
 class ExportQuery(Body):

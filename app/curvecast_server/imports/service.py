@@ -6,6 +6,7 @@ from dataclasses import asdict
 
 from curvecast_server.collections.editing import Editor, edit
 from curvecast_server.contents.settings import CollectionSettings
+from curvecast_server.errors import CollectionNotFound
 from curvecast_server.imports.curves import import_curves
 from curvecast_server.imports.outcome import Outcome
 from curvecast_server.imports.reader.contents import SeriesContents
@@ -16,6 +17,7 @@ from curvecast_server.imports.schemas import ImportQuery, ImportReport, checked
 from curvecast_server.storage import Store
 
 _LISTED_IDS = 100
+_REPORTED_SETTINGS = {"period", "step", "timezone", "aggregation", "stamps", "absent", "screening"}
 
 
 class _RollBack(Exception):
@@ -32,7 +34,7 @@ def import_file(
     """Make the collection if it is new, merge the file into it, and report."""
     named = query.settings()
     on_stage("Reading the file")
-    contents, findings = read_file(data, query.read_options())
+    contents, findings = read_file(data, query.read_options(_stored_settings(store, name)))
     del data
     stated = checked(CollectionSettings, contents.settings, "In the file, ")
     on_stage("Storing")
@@ -42,12 +44,18 @@ def import_file(
             editor.configure(stated.model_dump(exclude_unset=True))
         editor.configure(named)
         if isinstance(contents, SeriesContents):
-            outcome = import_readings(editor, contents, findings, is_empty=is_empty)
+            outcome = import_readings(editor, contents, findings, is_empty=is_empty, named=named)
         else:
             outcome = import_curves(editor, contents, keep_grid="grid" in named)
         if query.dry_run:
             raise _RollBack
     return _report(name, editor, findings, outcome, dry_run=query.dry_run)
+
+
+def _stored_settings(store: Store, name: str) -> CollectionSettings:
+    with suppress(CollectionNotFound), store.read(name) as snapshot:
+        return CollectionSettings.stored(snapshot.collection.settings)
+    return CollectionSettings()
 
 
 def _report(
@@ -64,7 +72,7 @@ def _report(
     return ImportReport.model_validate(
         vars(findings)
         | asdict(outcome.changes)
-        | settings.model_dump(include={"period", "step", "timezone"})
+        | settings.model_dump(include=_REPORTED_SETTINGS)
         | {
             "collection": name,
             "version": None if dry_run else editor.version,

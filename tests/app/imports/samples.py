@@ -4,10 +4,14 @@ import io
 
 import numpy as np
 import pandas as pd
+import pytest
 
+from curvecast_server.imports.reader.errors import AmbiguousFile
 from curvecast_server.imports.reader.options import ReadOptions
 from curvecast_server.imports.reader.read import read_file
 
+C = "/v1/collections/c"
+HOUR = pd.Timedelta(hours=1)
 TIMES = pd.date_range("2024-01-11", periods=96, freq="h")
 VALUES = np.round(np.random.default_rng(0).uniform(-50, 3000, len(TIMES)), 2)
 FRAME = pd.DataFrame({"time": TIMES, "flow": VALUES})
@@ -27,6 +31,26 @@ def readings(data, **options):
 
 def warning_codes(data, **options):
     return [caution.code for caution in read(data, **options)[1].warnings]
+
+
+def refusal(data, **options):
+    """Return the option that the reader asks for, and its candidates."""
+    with pytest.raises(AmbiguousFile) as caught:
+        read(data, **options)
+    return caught.value.option, caught.value.candidates
+
+
+def values_of(client, curve_id):
+    return client.get(f"{C}/curves/{curve_id}").json()["values"]
+
+
+def codes(report):
+    return [notice["code"] for notice in report["warnings"]]
+
+
+def advice(report, code):
+    """Return the options that follow a warning's advice."""
+    return next(notice["options"] for notice in report["warnings"] if notice["code"] == code)
 
 
 def table(header, row):

@@ -6,27 +6,7 @@ import json
 import pandas as pd
 import pytest
 
-from tests.app.imports.samples import CSV, FRAME, VALUES, table
-
-C = "/v1/collections/c"
-
-
-@pytest.fixture
-def send(client):
-    def send(data, status=200, **options):
-        response = client.post(f"{C}/imports", params=options, content=data)
-        assert response.status_code == status, response.text
-        return response.json()
-
-    return send
-
-
-def values_of(client, curve_id):
-    return client.get(f"{C}/curves/{curve_id}").json()["values"]
-
-
-def codes(report):
-    return [notice["code"] for notice in report["warnings"]]
+from tests.app.imports.samples import CSV, FRAME, VALUES, C, codes, table, values_of
 
 
 def test_the_report_accounts_for_every_row_and_period(send, client):
@@ -161,3 +141,22 @@ def test_curves_are_placed_on_the_grid_of_their_collection(send, client):
 def test_a_curve_that_cannot_be_stored_is_named(send, curve):
     problem = send(json.dumps({"curves": [{"values": [1, 2]} | curve]}), 422)
     assert next(iter(curve)) in problem["detail"]
+
+
+def test_another_sensor_over_a_series_is_warned_of(send):
+    send(CSV)
+    other = FRAME.assign(flow=FRAME.flow + 1)
+    assert codes(send(other.to_csv(index=False), dry_run=True)) == ["overwrites"]
+    assert codes(send(pd.concat([other[:12], FRAME[12:]]).to_csv(index=False))) == []
+
+
+def test_a_warnings_options_follow_its_advice(send):
+    data = f"{CSV}2024-01-15 00:00,-9999\n2024-01-15 01:00,off\n"
+    [warning] = send(data, missing="off", dry_run=True)["warnings"]
+    assert send(data, **warning["options"])["skipped"] == {"no_value": 2}
+
+
+def test_a_later_file_is_converted_to_the_unit_of_the_first(send, client):
+    send("time,power\n2024-01-11 00:00,900 W\n2024-01-11 01:00,1.5 kW\n")
+    send("time,power\n2024-01-11 02:00,2 kW\n")
+    assert values_of(client, "2024-01-11")[:3] == [900, 1500, 2000]

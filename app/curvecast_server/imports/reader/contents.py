@@ -4,10 +4,39 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
-from curvecast.arrays import Floats
+from curvecast.arrays import Floats, Ints
 from curvecast.series import Stamps
+from curvecast.series.spec import StampPosition
 
 Covariates: TypeAlias = Mapping[str, float | str | bool]
+
+
+@dataclass(frozen=True)
+class Stamping:
+    """The `side` of its intervals that a file says it stamps, if it does.
+
+    If it `has_both_ends` of each, as with from and to or numbered hours, the stamps that were read
+    are the starts, whatever the side.
+    """
+
+    side: StampPosition | None = None
+    has_both_ends: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class LabelColumn:
+    """Row k has `labels[places[k]]`, which is None for an empty cell."""
+
+    labels: Sequence[str | bool | None]
+    places: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class CovariateRows:
+    """A series' covariates by name: for each stamp a number (NaN for none) or a label."""
+
+    stamps: Stamps
+    columns: Mapping[str, Floats | LabelColumn]
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +52,8 @@ class SeriesContents:
     timezone: str | None = None
     settings: Mapping[str, Any] = field(default_factory=dict)
     period_labels: "CurveContents | None" = None
+    stamping: Stamping = Stamping()
+    covariates: CovariateRows | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,7 +12,12 @@ from curvecast.series import Stamps
 from curvecast.series.stamps import EARLIEST, LATEST
 from curvecast_server.imports.reader import limits
 from curvecast_server.imports.reader.cells.written_times import parse_written_times
-from curvecast_server.imports.reader.contents import Contents, CurveContents, SeriesContents
+from curvecast_server.imports.reader.contents import (
+    Contents,
+    CurveContents,
+    SeriesContents,
+    Stamping,
+)
 from curvecast_server.imports.reader.errors import UnreadableFile
 from curvecast_server.imports.reader.findings import Findings
 from curvecast_server.imports.reader.formats.boxed import cells_of, text_of
@@ -36,7 +41,11 @@ def read_document(document: Any, findings: Findings) -> Contents | None:
             labels = document.get("curves")
             has_labels = isinstance(labels, list) and all(map(_is_curve, labels))
             series = _series(times, values, settings, findings)
-            return replace(series, period_labels=_curves(labels, {}) if has_labels else None)
+            return replace(
+                series,
+                period_labels=_curves(labels, {}) if has_labels else None,
+                stamping=Stamping("end" if settings.get("stamps") == "end" else "start"),
+            )
         case {"curves": list(curves)} if all(map(_is_curve, curves)):
             if "settings" in document:
                 settings = document["settings"]

@@ -26,10 +26,15 @@ class AmbiguousFile(ServiceError):
     code = "ambiguous_file"
 
     def __init__(self, cause: str, option: str, candidates: Sequence[str]) -> None:
+        self._cause = cause
         self.option = option
         self.candidates = list(candidates[:MOST_CANDIDATES])
         choice = f" with one of {listed(candidates)}" if candidates else ""
         super().__init__(f"{cause} Pass the option `{option}`{choice}.")
+
+    def within(self, folder: str) -> "AmbiguousFile":
+        """Return the same question with a path before each candidate."""
+        return type(self)(self._cause, self.option, [f"{folder}/{x}" for x in self.candidates])
 
 
 class NotInFile(AmbiguousFile):

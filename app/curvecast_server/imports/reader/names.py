@@ -3,6 +3,8 @@
 import re
 import unicodedata
 
+from curvecast.series.spec import StampPosition
+
 
 def comparable(name: str) -> str:
     """Return a name without the differences of case, spacing and accent encoding.
@@ -44,30 +46,62 @@ class Vocabulary:
 
 TIME = Vocabulary(
     "time date datetime timestamp ts ds dt t epoch unix unixtime utc day month period when "
-    "yyyymmdd yyyymm datum zeit zeitstempel zeitpunkt fecha data tijd dato"
+    "yyyymmdd yyyymm yymmdd ddmmyy ddmmyyyy datum zeit zeitstempel zeitpunkt fecha data tijd dato"
 )
 AXIS = Vocabulary(
     "time t ds x grid age hour hours hr minute minutes second seconds day days doy week month year "
     "step timestep slot position point depth distance wavelength frequency zeit"
 )
-YEAR = Vocabulary("year yr yy yyyy jahr année annee año ano anno jaar")
-MONTH = Vocabulary("month mo mon mm mnth monat mois mes mês mese maand")
-DAY = Vocabulary("day dy dd dayofmonth tag jour día dia giorno dag")
+YEAR = Vocabulary("year y yr yy yyyy jahr année annee año ano anno jaar år rok")
+MONTH = Vocabulary("month m mo mon mm mth mnth monat mois mes mês mese maand månad måned")
+DAY = Vocabulary("day d dy dd dayofmonth tag jour día dia giorno dag")
 DAY_OF_YEAR = Vocabulary("doy yday dayofyear julianday")
 HOUR = Vocabulary(
     "hour hr hh h he hours hourofday hourending hourbeginning hourstarting time timeofday hhmm "
-    "period settlementperiod interval stunde uhrzeit zeit heure hora ora uur"
+    "period settlementperiod interval stunde uhrzeit zeit heure hora ora uur "
+    "hournumber hourno hourend hourended hrending std tradingperiod periodo período"
 )
-MINUTE = Vocabulary("minute minutes min mi mn mm minuto")
-CALENDAR = Vocabulary("year quarter month week day weekday dayofweek dow hour minute wochentag")
+MINUTE = Vocabulary("minute minutes m min mins mi mn mm minuto minuten minuut")
+CALENDAR = Vocabulary(
+    "year yr quarter season month mnth week day weekday dayofweek dow doy hour hournumber minute "
+    "jahr monat woche kw wochentag wotag"
+)
+WEEKDAY = Vocabulary(
+    "monday tuesday wednesday thursday friday saturday sunday mon tue wed thu fri sat sun "
+    "weekday weekend workday montag dienstag mittwoch donnerstag freitag samstag sonntag "
+    "mo di mi do fr sa so"
+)
 CLOCK_NAME = Vocabulary("utc gmt local")
-END = Vocabulary("end ending to until stop bis ende fin hasta tot")
+_END = Vocabulary(
+    "end ending ended stop ende endzeit enddatum intervallende fin final fine fim eind einde "
+    "eindtijd slut sluttid endtime enddate hourending hourend intervalend intervalending periodend"
+)
+_START = Vocabulary(
+    "start starting begin beginning beginn anfang début debut inicio início inizio starttime "
+    "startzeit startdate hourbeginning hourstarting intervalstart periodstart"
+)
+_UNTIL = Vocabulary("to until till bis hasta tot até")
+_FROM = Vocabulary("from von desde van")
 VALUE = Vocabulary("value values val wert valeur valor valore waarde")
 CURVE = Vocabulary("id uniqueid curve curveid subject subjectid sample sampleid itemid name")
 SENSOR = Vocabulary(
     "id uniqueid itemid sensor sensorid sensorname station stationid stationsid stationname site "
     "siteid sitename detector detectorid device deviceid meter meterid location locationid "
-    "entityid series seriesid lane direction channel variable parameter element metric"
+    "entityid series seriesid lane direction channel variable parameter element metric nmi mpan "
+    "countpoint countsite countstation meteringpoint meterpoint zst zählstelle zaehlstelle "
+    "zählpunkt zaehlpunkt messstelle messpunkt standort kanal richtung fahrstreifen capteur "
+    "estación estacion estação stazione sensore sito meetpunt telpunt locatie"
+)
+DIRECTION = Vocabulary("direction richtung")
+_COUNTER = Vocabulary(
+    "point counter segment loop junction logger zähler zaehler compteur comptage contador punto "
+    "medidor contatore stations"
+)
+_IDENTIFIER = Vocabulary("id no nr num number nummer numero numéro code codigo código ref name nom")
+NOT_SENSOR = Vocabulary(
+    "status state quality qualität qn flag flags valid validated estimated revision version "
+    "firmware type file filename source batch request invoice bill tariff rate price holiday note "
+    "notes comment remark unit dst tz timezone offset"
 )
 TOTAL = Vocabulary(
     "total totals annual grandtotal sum average avg mean "
@@ -78,3 +112,34 @@ ROW_NUMBER = Vocabulary("index idx row no nr record instant unnamed0 indexlevel0
 PLACE = Vocabulary("lat latitude lon lng longitude elevation altitude")
 
 COVARIATE_PREFIX = "covariate:"
+
+
+def is_identifier(name: str) -> bool:
+    """Whether a name has a word such as id or code."""
+    return _IDENTIFIER.occurs_in(name)
+
+
+def is_sensor(name: str) -> bool:
+    """Whether a name is that of a sensor, or of a sensor's id.
+
+    >>> [is_sensor(name) for name in ("Lane", "count_point_id", "station_pressure", "Day Type ID")]
+    [True, True, False, False]
+    """
+    stem = [word for word in words(name) if not _IDENTIFIER.names(word)]
+    if SENSOR.names(name) or not stem or not is_identifier(name):
+        return SENSOR.names(name)
+    return SENSOR.names(stem[-1]) or _COUNTER.names(stem[-1])
+
+
+def side_of_interval(name: str) -> StampPosition | None:
+    """Return the end of an interval that a column of times is named for, if it is just one.
+
+    >>> [side_of_interval(name) for name in ("Time (hour ending)", "Datum von", "from - to", "HE")]
+    ['end', 'start', None, 'end']
+    """
+    every = words(re.sub(r"[(\[]", " ", name))
+    # In "time converted to UTC" the word means nothing.
+    outer = " ".join(every[:1] + every[-1:])
+    is_end = _END.found_in(name) or _UNTIL.found_in(outer) or words(name) == ["he"]
+    is_start = _START.found_in(name) or _FROM.found_in(outer)
+    return None if bool(is_end) == bool(is_start) else "end" if is_end else "start"

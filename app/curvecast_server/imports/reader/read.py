@@ -1,18 +1,22 @@
 """The way in: bytes and options to readings or curves."""
 
+from dataclasses import replace
+
 import pyarrow as pa
 
 from curvecast_server.imports.reader import limits
 from curvecast_server.imports.reader.contents import Contents
 from curvecast_server.imports.reader.documents import read_document
-from curvecast_server.imports.reader.errors import UnreadableFile
+from curvecast_server.imports.reader.errors import AmbiguousFile, UnreadableFile
 from curvecast_server.imports.reader.findings import Findings
 from curvecast_server.imports.reader.formats.decoding import to_utf8
 from curvecast_server.imports.reader.formats.delimited import split_text
 from curvecast_server.imports.reader.formats.json_table import table_in
 from curvecast_server.imports.reader.formats.json_text import looks_like_json, parse_json
+from curvecast_server.imports.reader.formats.nem12 import is_nem12, read_nem12
 from curvecast_server.imports.reader.formats.parquet import PARQUET_MARK, read_parquet
-from curvecast_server.imports.reader.formats.ragged import find_table
+from curvecast_server.imports.reader.formats.ragged import RaggedRows
+from curvecast_server.imports.reader.formats.table_search import find_table
 from curvecast_server.imports.reader.formats.unpacking import ZIP_MARK, unpack
 from curvecast_server.imports.reader.formats.workbook import XLS_MARK, read_sheet
 from curvecast_server.imports.reader.layouts.choice import read_layout
@@ -33,13 +37,26 @@ def read_file(data: bytes, options: ReadOptions) -> tuple[Contents, Findings]:
     """
     limits.BYTES.check(len(data))
     findings = Findings()
-    found = _open(unpack(data, findings), options, findings)
+    found = _open_member(unpack(data, options.sheet, findings), options, findings)
     if isinstance(found, Table):
-        found = read_layout(Source(found, options, findings).filtered())
+        found = read_layout(Source.of(found, options, findings))
     _warn_of_idle_options(options, findings)
     # Arrow would keep the memory of the cells for a next file.
     pa.default_memory_pool().release_unused()
     return found, findings
+
+
+def _open_member(data: bytes, options: ReadOptions, findings: Findings) -> Table | Contents:
+    """In a zip, what follows a file's name in `sheet` is about that file: `2024.xlsx/North`."""
+    if (member := findings.member) is None:
+        return _open(data, options, findings)
+    inner = (options.sheet or "")[len(member) + 1 :]
+    try:
+        found = _open(data, replace(options, sheet=inner or None), findings)
+    except AmbiguousFile as question:
+        raise question.within(member) if question.option == "sheet" else question from None
+    findings.sheet = f"{member}/{findings.sheet}" if findings.sheet else member
+    return found
 
 
 def _open(data: bytes, options: ReadOptions, findings: Findings) -> Table | Contents:
@@ -50,7 +67,7 @@ def _open(data: bytes, options: ReadOptions, findings: Findings) -> Table | Cont
         return table
     if data.startswith((ZIP_MARK, XLS_MARK)):
         findings.format = "xlsx" if data.startswith(ZIP_MARK) else "xls"
-        return find_table(read_sheet(data, options.sheet, findings), options, findings)
+        return _table(read_sheet(data, options.sheet, findings), options, findings)
     data = to_utf8(data, options, findings)
     if not data or data.isspace():
         raise UnreadableFile("The file is empty.")
@@ -58,12 +75,19 @@ def _open(data: bytes, options: ReadOptions, findings: Findings) -> Table | Cont
         findings.format = "json"
         document = parse_json(data)
         return read_document(document, findings) or table_in(document, options, findings)
-    return find_table(split_text(data, findings), options, findings)
+    return _table(split_text(data, findings), options, findings)
+
+
+def _table(ragged: RaggedRows, options: ReadOptions, findings: Findings) -> Table:
+    return (
+        read_nem12(ragged, findings) if is_nem12(ragged) else find_table(ragged, options, findings)
+    )
 
 
 def _warn_of_idle_options(options: ReadOptions, findings: Findings) -> None:
-    for name in ("value", "time", "group", "sheet"):
-        if getattr(options, name) and not getattr(findings, name):
+    used = vars(findings) | {"covariate": findings.covariates}
+    for name in ("value", "time", "group", "sheet", "covariate"):
+        if getattr(options, name) and not used[name]:
             findings.warn(
                 "option_unused",
                 f"The option `{name}` has no effect on {findings.format} in the layout "

@@ -55,6 +55,32 @@ class Cells:
 
 
 @dataclass(frozen=True, eq=False)
+class Blocks:
+    """Stacked tables, which begin at the rows `starts`. The filter `block=LABEL` picks one.
+
+    They `are_unlike` if their headers differ, or their titles name different sensors.
+    """
+
+    starts: Ints
+    labels: Sequence[str]
+    are_unlike: bool
+    are_chosen: bool = False
+
+    @property
+    def filters(self) -> list[str]:
+        return [f"block={label}" for label in self.labels]
+
+    def places(self, rows: Ints) -> Ints:
+        """Return the block of each row."""
+        return self.starts.searchsorted(rows, side="right") - 1
+
+    def question(self, error: type[AmbiguousFile] = AmbiguousFile) -> AmbiguousFile:
+        """Return the refusal that offers them."""
+        cause = f"The file holds {len(self.labels):,} tables, one under another."
+        return error(cause, "filter", list(dict.fromkeys(self.filters)))
+
+
+@dataclass(frozen=True, eq=False)
 class Table:
     """`load(column, rows)` gives cells; `lines[row]` is the number that a user sees for a row."""
 
@@ -64,6 +90,7 @@ class Table:
     lines: Ints
     has_header: bool = True
     timezone: str | None = None
+    blocks: Blocks | None = None
     _samples: dict[int, list[str]] = field(default_factory=dict, init=False)
 
     def __len__(self) -> int:

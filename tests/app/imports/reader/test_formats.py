@@ -168,7 +168,7 @@ def test_parquet_tells_its_timezone():
         (lambda: gzip.compress(CSV.encode())[:-30], "cut short"),
         (lambda: written(FRAME.to_parquet)[:-30], "cut short"),
         (lambda: workbook(data=FRAME)[:-30], "cut short"),
-        (lambda: zipped({"a.csv": CSV, "b.csv": CSV}), "2 files"),
+        (lambda: zipped({"notes/": ""}), "no file"),
         (lambda: json.dumps(RECORDS)[:-30], "not valid JSON"),
         (lambda: '{"time": ["2024-01-01", "2024-01-02"], "flow": [1]}', "differ in length"),
         (lambda: CSV.replace("2024-01-14 20", '"2024-01-14 20'), "quote in row 94"),

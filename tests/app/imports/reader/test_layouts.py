@@ -6,13 +6,14 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from curvecast_server.imports.reader.errors import AmbiguousFile, NotInFile, UnreadableFile
+from curvecast_server.imports.reader.errors import NotInFile, UnreadableFile
 from tests.app.imports.samples import (
     FRAME,
     READINGS,
     VALUES,
     read,
     readings,
+    refusal,
     table,
     warning_codes,
 )
@@ -23,12 +24,6 @@ CURVES = VALUES[:20].reshape(4, 5)
 WIDE = pd.DataFrame(CURVES, pd.Index(IDS, name="id"), pd.Index(GRID, name="time"))
 LONG = WIDE.stack().rename("value").reset_index()
 DAYS = pd.DataFrame(VALUES.reshape(4, 24), pd.date_range("2024-01-11", periods=4, name="date"))
-
-
-def refusal(data, **options):
-    with pytest.raises(AmbiguousFile) as caught:
-        read(data, **options)
-    return caught.value.option, caught.value.candidates
 
 
 @pytest.mark.parametrize(

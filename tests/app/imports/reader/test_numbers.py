@@ -103,3 +103,37 @@ def test_a_likely_code_is_kept_with_a_warning_until_it_is_declared(code):
 
 def test_a_code_among_the_other_values_is_just_a_value():
     assert warning_codes(f"{CSV}2024-01-20 00:00,999\n") == []
+
+
+@pytest.mark.parametrize(
+    ("cells", "options", "expected"),
+    [
+        (["120 W", "980 W", "1.04 kW"], {}, [120, 980, 1040]),
+        (["2.5 kW", "1.001 kW", "980 W", "0 W", "1.2 MW"], {}, [2500, 1001, 980, 0, 1.2e6]),
+        (["120W", "-1,04kW", "980W"], {}, [120, -1040, 980]),
+        (["900 kWh", "1.1 MWh"], {}, [900, 1100]),
+        (["850 ms", "1.2 s", "900 ms"], {}, [850, 1200, 900]),
+        (["950", "1.2 K", "3.1 Mil"], {}, [950, 1200, 3.1e6]),
+        (["273 K", "280.5 K"], {}, [273, 280.5]),
+        (["500 W", "1.5 kW"], {"unit": "kW"}, [0.5, 1.5]),
+        (["1.5 kW", "2.5 kW"], {"unit": "W"}, [1500, 2500]),
+    ],
+)
+def test_units_with_other_prefixes_are_converted(cells, options, expected):
+    assert read(column(cells), **options)[0].values.tolist() == expected
+
+
+def test_a_conversion_is_reported_and_another_quantity_is_not_converted():
+    assert warning_codes(column(["1 W", "2 W", "3 kW"])) == ["units_converted"]
+    assert read(column(["1 W", "2 W", "3 kV"]))[1].skipped == {"not_a_number": 1}
+
+
+@pytest.mark.parametrize("code", [-999, -99.9, 9999, 65535])
+def test_a_column_of_nothing_but_codes_is_refused(code):
+    with pytest.raises(UnreadableFile, match="codes for no data"):
+        read(column([code] * 20, ","))
+
+
+def test_a_few_values_that_could_be_codes_are_kept():
+    assert warning_codes(column([999])) == []
+    assert warning_codes(column([-999])) == warning_codes(column([255] * 20)) != []

@@ -4,9 +4,7 @@ import pandas as pd
 import pytest
 
 from curvecast_server.imports.reader.errors import AmbiguousFile, UnreadableFile
-from tests.app.imports.samples import CSV, READINGS, read, readings, table, warning_codes
-
-HOUR = pd.Timedelta(hours=1)
+from tests.app.imports.samples import CSV, HOUR, READINGS, read, readings, table, warning_codes
 
 
 def excel(time):
@@ -48,6 +46,14 @@ def test_one_column(spelling):
         ("year,month,day,hour,flow", "{t.year},{t.month},{t.day},{t.hour},{v}"),
         ("year,month,day,hour,flow", "{t.year},{t:%b},{t.day},{t.hour},{v}"),
         ("#YY MM DD hh mm flow", "{t:%Y %m %d %H %M} {v}"),
+        ("Yr,M,D,HH,MM,flow", "{t.year},{t.month},{t.day},{t.hour},0,{v}"),
+        ("MM,HH,D,M,Y,flow", "0,{t.hour},{t.day},{t.month},{t:%y},{v}"),
+        ("YYYY,MM,DD,HH,MM,flow", "{t:%Y,%m,%d,%H,%M},{v}"),
+        ("Datum;Stunde;flow", lambda t, v: f"{t:%y%m%d};{t.hour + 1:02};{v}"),
+        ("date,hour,flow", "{t:%d%m%y},{t.hour},{v}"),
+        ("date,time,flow", "{t:%m%d%y},{t:%H%M},{v}"),
+        ("fecha,hora,flow", "{t:%d%m%Y},{t.hour},{v}"),
+        ("date,utc time,local time,flow", lambda t, v: f"{t.date()},{t + 5 * HOUR},{t},{v}"),
         ("YEAR,DOY,HR,flow", "{t.year},{t.day_of_year},{t.hour},{v}"),
         ("date,year,month,hour,flow", "{t:%Y-%m-%d},{t.year},{t.month},{t.hour},{v}"),
         ("date,interval,flow", lambda t, v: f"{t:%Y-%m-%d},{60 * t.hour},{v}"),

@@ -1,13 +1,20 @@
 """Timestamps written as numbers: YYYYMMDD and the like, Unix time, and Excel's day counts."""
 
+from contextlib import suppress
+
 import numpy as np
+import pyarrow.compute as pc
 
 from curvecast.arrays import Floats
 from curvecast.series.steps import DAY, HOUR, MINUTE
 from curvecast_server.imports.reader import names
 from curvecast_server.imports.reader.cells.moments import Moments
+from curvecast_server.imports.reader.cells.written_times import parse_written_times
+from curvecast_server.imports.reader.errors import UnreadableFile
 from curvecast_server.imports.reader.findings import Findings
+from curvecast_server.imports.reader.table import Cells
 
+SLOTS_IN_A_DAY = (24, 48, 96, 144, 288)
 _EXCEL_1970 = 25_569
 _EXCEL_DAYS = (10_000, 60_000)
 """From 1927 to 2064."""
@@ -38,6 +45,22 @@ def parse_counted_times(numbers: Floats) -> Moments | None:
     return None
 
 
+def parse_packed_dates(cells: Cells, dayfirst: bool | None, findings: Findings) -> Moments | None:
+    """Read YYMMDD, DDMMYY, DDMMYYYY and the like, in the order that the column settles."""
+    for width, pattern in ((6, r"^(..)(..)(..)$"), (8, r"^(..)(..)((?:19|20)..)$")):
+        # A spreadsheet drops a leading zero.
+        if cells.matching(f"^[0-9]{{{width - 1},{width}}}$").mean() < 0.9:
+            continue
+        texts = pc.utf8_lpad(cells.texts, width, "0")
+        # A lone date cannot settle the order, and of six digits the year is usually first.
+        is_lone = width == 6 and dayfirst is None and cells.count_distinct() == 1
+        dashed = pc.replace_substring_regex(texts, pattern, "20" * is_lone + r"\1-\2-\3")
+        with suppress(UnreadableFile):
+            moments = parse_written_times(Cells(dashed), dayfirst, findings)
+            return moments if moments.known.mean() >= 0.9 else None
+    return None
+
+
 def seconds_of_dates(years: Floats, months: Floats, days: Floats) -> Floats:
     """Return seconds since 1970 at the start of each date, and NaN where there is no such date."""
     valid = (years >= 1) & (years <= 9999) & (months >= 1) & (months <= 12) & (days >= 1)
@@ -51,26 +74,31 @@ def seconds_of_dates(years: Floats, months: Floats, days: Floats) -> Floats:
     return np.where(valid & (days <= following - first), first + days - 1, np.nan) * DAY
 
 
-def seconds_of_day(numbers: Floats, name: str, findings: Findings) -> Floats:
-    """Read times of day given as hours, HHMM, numbered slots or Excel's fractions of a day."""
+def seconds_of_day(numbers: Floats, name: str, findings: Findings) -> tuple[Floats, bool]:
+    """Read times of day given as hours, HHMM, numbered slots or Excel's fractions of a day.
+
+    Also say whether they are numbered slots, each of which is read as its start.
+    """
     known = np.unique(numbers[~np.isnan(numbers)])
     if not len(known):
-        return numbers
+        return numbers, False
     # A few stray values must not decide.
     low, high = known[0], np.nanquantile(numbers, 0.995, method="higher")
     numbers = np.where((numbers >= 0) & (numbers <= 240_000), numbers, np.nan)
     is_whole = (known % 1 == 0).all()
-    slots = next((count for count in (24, 48, 96, 144, 288) if count <= high <= count * 25 / 24), 0)
-    if low >= 1 and high < 24 and (names.END.occurs_in(name) or names.words(name) == ["he"]):
+    slots = next((count for count in SLOTS_IN_A_DAY if count <= high <= count * 25 / 24), 0)
+    if low >= 1 and high < 24 and names.side_of_interval(name) == "end":
         slots, low = 24, 1
-    if is_whole and low == 1 and slots:
+    from_one = bool(is_whole and low == 1 and slots)
+    from_zero = bool(is_whole and low == 0 and high + 1 in SLOTS_IN_A_DAY[1:])
+    if from_one:
         findings.warn(
             "slots_numbered_from_one",
             f"The column {name} counts from 1 to {slots}, so 1 was read as the slot that begins "
             "at midnight.",
         )
         seconds = (np.where(numbers <= slots, numbers, np.nan) - 1) * DAY / slots
-    elif is_whole and low == 0 and high + 1 in (48, 96, 144, 288):
+    elif from_zero:
         seconds = numbers * DAY / (high + 1)
     elif high <= 1 and not is_whole:
         seconds = numbers * DAY
@@ -78,7 +106,7 @@ def seconds_of_day(numbers: Floats, name: str, findings: Findings) -> Floats:
         seconds = numbers * HOUR
     else:
         seconds = _long_counts(numbers, high)
-    return np.where(seconds <= DAY, np.rint(seconds), np.nan)
+    return np.where(seconds <= DAY, np.rint(seconds), np.nan), from_one or from_zero
 
 
 def _long_counts(numbers: Floats, high: float) -> Floats:

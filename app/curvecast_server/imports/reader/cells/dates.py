@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from datetime import date
-from typing import Literal, TypeAlias
+from typing import Literal, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from curvecast_server.imports.reader.errors import AmbiguousFile, UnreadableFile
 from curvecast_server.imports.reader.findings import Findings
 
 Order: TypeAlias = Literal["dmy", "mdy", "ymd"]
+_Years = TypeVar("_Years", int, Floats)
 
 # How the months begin in English, German, French, Spanish, Portuguese, Italian and Dutch.
 _MONTHS = (
@@ -72,6 +73,7 @@ def _by_custom(example: str, findings: Findings) -> bool:
         "day_first_assumed",
         f"Dates such as {quoted(example)} were read with the day first, as is usual with dots; "
         "if the month is first, pass `dayfirst=false`.",
+        dayfirst=False,
     )
     return True
 
@@ -131,9 +133,11 @@ def _day(fields: Sequence[str], order: Order) -> float:
         return np.nan
 
 
-def _full_year(digits: str) -> int:
+def full_years(two_digits: _Years) -> _Years:
     """Readings are of the past: a two-digit year is at most next year."""
-    if len(digits) > 2:
-        return int(digits)
     latest = date.today().year + 1
-    return latest - (latest - int(digits)) % 100
+    return latest - (latest - two_digits) % 100
+
+
+def _full_year(digits: str) -> int:
+    return int(digits) if len(digits) > 2 else full_years(int(digits))

@@ -78,6 +78,7 @@ def _settle(cells: Cells, marked: Cells, table: Table, findings: Findings) -> De
             "thousands_mark_assumed",
             f"In numbers such as {quoted(example)} the comma was read as a thousands mark, as is "
             "usual in comma-separated text; if it is a decimal mark, pass `decimal=,`.",
+            decimal=",",
         )
         return "."
     raise refusal

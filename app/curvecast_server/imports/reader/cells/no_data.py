@@ -1,8 +1,11 @@
 """Values that look like a code for no data."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from curvecast.arrays import Floats
+from curvecast_server.imports.reader.errors import UnreadableFile
 from curvecast_server.imports.reader.findings import Findings
 
 _NINES = [99, 99.9, 99.99, 999, 999.9, 999.99, 999.999, 9999, 9999.9, 9999.99, 99_999, 99_999.9]
@@ -12,13 +15,27 @@ _CODES = np.array(
     [*_NINES, *(-code for code in _NINES), *_MACHINE_LIMITS, -1, -9, -200, -7999, -8888]
 )
 _HUGE = 1e20
+_FEWEST = 10
 
 
-def warn_of_no_data_codes(values: Floats, findings: Findings) -> None:
-    """Warn of customary codes, such as -9999, that lie well outside the other values."""
-    values = values[~np.isnan(values)]
+def check_no_data_codes(values: Floats, missing: Sequence[str], findings: Findings) -> None:
+    """Warn of customary codes, such as -9999, that lie well outside the other values.
+
+    Raises:
+        UnreadableFile: if there is nothing else.
+    """
     is_code = np.isin(values, _CODES) | (np.abs(values) >= _HUGE)
-    if is_code.all() or not is_code.any():
+    if not is_code.any():
+        return
+    if is_code.all():
+        code = values[0]
+        cause = f"All {len(values):,} values are codes for no data, such as {code:.12g}"
+        if len(values) >= _FEWEST and ((values <= -99) | (values >= 999)).all():
+            raise UnreadableFile(f"{cause}; nothing was measured. Choose another column or file.")
+        if len(values) >= _FEWEST or code <= -99:
+            findings.warn(
+                "suspected_no_data_code", f"{cause}, by the look of them. They were kept."
+            )
         return
     others = values[~is_code]
     low, high = others.min(), others.max()
@@ -34,4 +51,5 @@ def warn_of_no_data_codes(values: Floats, findings: Findings) -> None:
             f"The value {code:.12g} ({count:,} times) looks like a code for no data: the others "
             f"run from {low:.6g} to {high:.6g}. It was kept; "
             f"pass `missing={code:.12g}` to skip it.",
+            missing=[*missing, f"{code:.12g}"],
         )

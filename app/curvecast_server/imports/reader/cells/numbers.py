@@ -1,5 +1,6 @@
 """Cells to numbers, with the decimal mark that the file settles."""
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
@@ -9,6 +10,7 @@ import pyarrow.compute as pc
 
 from curvecast.arrays import Floats, Mask
 from curvecast_server.imports.reader.cells.kinds import NO_DATA
+from curvecast_server.imports.reader.cells.units import Scale, common_scale
 from curvecast_server.imports.reader.options import DecimalMark
 from curvecast_server.imports.reader.table import Cells, as_mask
 
@@ -34,22 +36,30 @@ def spelled_with(mark: DecimalMark) -> str:
 
 @dataclass(frozen=True, eq=False)
 class Numbers:
-    """Finite values, NaN elsewhere; a cell that is `unreadable` is neither a number nor no data."""
+    """Finite values, NaN elsewhere; a cell that is `unreadable` is neither a number nor no data.
+
+    They have a `scale` if the cells have units.
+    """
 
     values: Floats
     unreadable: Mask
+    scale: Scale | None = None
 
 
 def parse_numbers(
-    cells: Cells, choose_mark: Callable[[Cells], DecimalMark], missing: Sequence[str] = ()
+    cells: Cells,
+    choose_mark: Callable[[Cells], DecimalMark],
+    missing: Sequence[str] = (),
+    unit: str | None = None,
 ) -> Numbers:
     """Read cells as numbers. `choose_mark` sees those that are written with a point or a comma."""
     values = np.full(len(cells), np.nan) if cells.numbers is None else cells.numbers.copy()
     is_written = np.isnan(values) & ~_are_markers(cells, missing)
     written = cells if is_written.all() else Cells(cells.texts.filter(is_written))
     is_plain = written.matching(_PLAIN).all()
+    scale = None
     if not is_plain:
-        written = _without_decoration(written)
+        written, scale = _without_decoration(written, unit)
     mark = choose_mark(written)
     if is_plain and mark == ".":
         values[is_written] = written.texts.cast(pa.float64()).to_numpy()
@@ -60,7 +70,7 @@ def parse_numbers(
         Cells(pa.array([code.replace(",", ".") for code in missing], pa.string())), "."
     )
     values[unreadable | np.isin(values, codes)] = np.nan
-    return Numbers(values, unreadable)
+    return Numbers(values, unreadable, scale)
 
 
 def has_any(values: Floats) -> Mask:
@@ -83,19 +93,30 @@ def _convert(cells: Cells, mark: DecimalMark) -> Floats:
     return values
 
 
-def _without_decoration(cells: Cells) -> Cells:
-    """Make digits, spaces and signs plain, and drop a unit that most cells share."""
+def _without_decoration(cells: Cells, unit: str | None) -> tuple[Cells, Scale | None]:
+    """Make digits, spaces and signs plain, and drop a currency or unit that most cells share."""
     odd = ~cells.matching(r"^[-+]?[0-9.,]*$")
     if not odd.any():
-        return cells
+        return cells, None
     texts = pc.utf8_normalize(cells.texts.filter(odd), "NFKC")
     parts = pc.extract_regex(texts, _UNIT)
-    for unit in (parts.field("before"), parts.field("after")):
-        counts = unit.value_counts()
-        usual = counts[int(np.argmax(counts.field("counts")))].as_py()
-        if usual["values"] and 2 * usual["counts"] > len(cells):
-            bare = pc.utf8_trim_whitespace(pc.replace_substring(texts, usual["values"], ""))
-            texts = pc.if_else(pc.equal(unit, usual["values"]), bare, texts)
+    signs, places = Cells(parts.field("before")).encode()
+    if (sign := signs[np.bincount(places).argmax()]) and 2 * np.bincount(places).max() > len(cells):
+        texts = pc.utf8_trim_whitespace(pc.replace_substring(texts, sign, ""))
+    units, places = Cells(parts.field("after")).encode()
+    counts = Counter(dict(zip(units, np.bincount(places).tolist(), strict=True)))
+    scale = common_scale(counts + Counter({"": len(cells) - len(texts)}), unit)
+    powers = np.zeros(len(cells), np.int64)
+    for written, power in scale.powers.items() if scale else ():
+        if written:
+            has_unit = places == units.index(written)
+            bare = pc.utf8_trim_whitespace(pc.replace_substring(texts, written, ""))
+            texts = pc.if_else(has_unit, bare, texts)
+            powers[np.flatnonzero(odd)[has_unit]] = power
     for pattern, replacement in _REWRITES:
         texts = pc.replace_substring_regex(texts, pattern, replacement)
-    return Cells(pc.replace_with_mask(cells.texts, pa.array(odd), texts))
+    texts = pc.replace_with_mask(cells.texts, pa.array(odd), texts)
+    if powers.any():  # As an exponent, since 1.04e3 is 1040 and 1.04 * 1000 need not be.
+        scaled = pc.binary_join_element_wise(texts, pa.array(powers).cast(pa.string()), "e")
+        texts = pc.if_else(Cells(texts).matching("[eE]") & (powers == 0), texts, scaled)
+    return Cells(texts), scale

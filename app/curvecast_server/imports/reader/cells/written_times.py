@@ -5,6 +5,7 @@ once, in Arrow, and each different part is read once, in Python.
 """
 
 import re
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -29,7 +30,7 @@ _PARTS = (
 )
 # Other spellings, and the same in the usual form. Each is applied if a sample of the column has it.
 _REWRITES = (
-    (r"^(.*[0-9]:[0-9]{2}.*?) (?:-|–|to) .*[0-9]:[0-9]{2}.*$", r"\1"),
+    (r"^(.*[0-9]:[0-9]{2}.*?) (?:-|–|to|bis|tot|à|a) .*[0-9]:[0-9]{2}.*$", r"\1"),
     (r"^([0-9]{8})[Tt :_]?([0-9]{2})([0-9]{2})([0-9]{2})", r"\1 \2:\3:\4"),
     (r"^([0-9]{8}|[-0-9]{10})[Tt :_]([0-9]{2})([0-9]{2})\b", r"\1 \2:\3"),
     (r"(^|[ T])([0-9]{1,2})\.([0-9]{2})\.([0-9]{2})( ?[AaPp][Mm])?$", r"\1\2:\3:\4\5"),
@@ -41,6 +42,7 @@ _REWRITES = (
 )
 # In 08:00-09:00 the second time is no offset: a column of ranges has many of them.
 _RANGE_END = re.compile(r" ?[-–] ?[0-9]{1,2}:[0-9]{2}(:[0-9]{2})?")
+_RANGE = re.compile(r"[0-9]:[0-9]{2}(?:[-–]| [^:]*? )([0-9]{1,2}:[0-9]{2})")
 _MOST_OFFSETS = 5
 
 
@@ -68,6 +70,12 @@ def parse_times_of_day(cells: Cells) -> Floats:
     split = _split(Cells(pc.binary_join_element_wise("", cells.texts, " ")))
     has_date = ~Cells(split.dates).matching(r"^$")
     return np.where(has_date, np.nan, split.seconds)
+
+
+def are_ranges(texts: Sequence[str]) -> bool:
+    """Whether times are like 08:00-09:00, and not like 08:00-05:00 with its one offset."""
+    ends = {match[1] for text in texts if (match := _RANGE.search(text[:100]))}
+    return len(ends) > _MOST_OFFSETS
 
 
 def _plain_iso(cells: Cells) -> Moments | None:

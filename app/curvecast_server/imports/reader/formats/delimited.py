@@ -18,6 +18,7 @@ from curvecast_server.imports.reader.formats.ragged import RaggedRows
 
 _DELIMITERS = "\t;|,"
 _CELLS_PER_BATCH = 200_000
+_LONE_STAMP = re.compile(r"[^\s,;|]+ \d\d?:[\d:.]+ ?([AP]M|Z|UTC|[-+]\d\d:?\d\d)?")
 
 
 def split_text(data: bytes, findings: Findings) -> RaggedRows:
@@ -73,6 +74,9 @@ def _sniff_delimiter(lines: pa.Array) -> str:
             kind_of(cell) in (Kind.NUMBER, Kind.DATE, Kind.CLOCK) for row in rows for cell in row
         )
 
+    # An event log may be a lone column of timestamps, each with a space in it.
+    if sample[1:] and all(_LONE_STAMP.fullmatch(x) and kind_of(x) is Kind.DATE for x in sample[1:]):
+        return ","
     best = max(_DELIMITERS, key=merit)
     # In space-separated text a comma is a decimal mark.
     spaced = [line.split() for line in sample]

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from itertools import pairwise, zip_longest
 
 import numpy as np
@@ -17,31 +18,60 @@ _COMPARED_COLUMNS = 200
 Row = Sequence[str]
 
 
-def find_header(
-    head: Iterable[Row], body: Sequence[Row], options: ReadOptions
-) -> tuple[int | None, int]:
-    """Return the places in `head` of the header, if there is one, and of the first row of data.
+@dataclass(frozen=True)
+class Shape:
+    """What data look like: some rows from far down, and their usual kinds of cell and width."""
 
-    `body` holds rows from further down, which show what data look like.
-    """
-    width = int(np.median([len(row) for row in body]))
-    columns = zip_longest(*(row[: min(width, _COMPARED_COLUMNS)] for row in body), fillvalue="")
-    kinds = [usual_kind(column) for column in columns]
-    if not {Kind.NUMBER, Kind.DATE} & set(kinds):
-        raise UnreadableFile(
-            "The file holds no table of numbers. It needs a row for each reading, "
-            "with a time and a value, or a row or a column for each curve."
-        )
+    body: Sequence[Row]
+    kinds: Sequence[Kind]
+    width: int
+
+    @staticmethod
+    def of(body: Sequence[Row]) -> "Shape":
+        width = int(np.median([len(row) for row in body]))
+        cells = (row[: min(width, _COMPARED_COLUMNS)] for row in body)
+        kinds = [usual_kind(column) for column in zip_longest(*cells, fillvalue="")]
+        if not {Kind.NUMBER, Kind.DATE} & set(kinds):
+            raise UnreadableFile(
+                "The file holds no table of numbers. It needs a row for each reading, "
+                "with a time and a value, or a row or a column for each curve."
+            )
+        return Shape(body, kinds, width)
+
+    def is_reading(self, row: Row) -> bool:
+        """Whether a row is data beyond doubt: "From, 2024-01-08" has a date in its place too."""
+        if not (fits := _is_data(row, self.kinds, self.width)) or Kind.DATE not in self.kinds:
+            return fits
+        pairs = set(zip_longest(self.kinds, map(kind_of, row), fillvalue=Kind.EMPTY))
+        if (Kind.NUMBER, Kind.WORD) in pairs or (Kind.CLOCK, Kind.EMPTY) in pairs:
+            return False
+        if Kind.NUMBER in self.kinds:
+            return (Kind.NUMBER, Kind.NUMBER) in pairs
+        return (Kind.WORD, Kind.EMPTY) not in pairs
+
+    def is_header(self, row: Row) -> bool:
+        """Whether a row has a name, and no figure, for about every column."""
+        kinds = [kind_of(cell) for cell in row if cell]
+        return len(kinds) >= max(2, self.width - 1) and set(kinds) == {Kind.WORD}
+
+
+def find_header(head: Iterable[Row], shape: Shape, options: ReadOptions) -> tuple[int | None, int]:
+    """Return the places in `head` of the header, if there is one, and of the first row of data."""
+    body, kinds, width = shape.body, shape.kinds, shape.width
     rows: list[Row] = []
     fits: list[bool] = []
     for row in head:
         rows.append(row)
         fits.append(_is_data(row, kinds, width))
-        if fits[-2:] == [True, True]:
+        if fits[-2:] == [True, True] and all(map(shape.is_reading, rows[-2:])):
             break
     if not any(fits):
         raise UnreadableFile(f"No data begin in the first {SEARCHED_ROWS:,} rows of the file.")
-    start = len(fits) - 2 if fits[-2:] == [True, True] else fits.index(True)
+    # Rows that only might be data are a preamble if a header follows them.
+    sure = next((k for k, row in enumerate(rows) if fits[k] and shape.is_reading(row)), 0)
+    after = max((k + 1 for k in range(sure) if shape.is_header(rows[k])), default=0)
+    pairs = (k for k in range(after, len(fits) - 1) if fits[k] and fits[k + 1])
+    start = next(pairs, fits.index(True, after))
     if options.header is False:
         return None, start
     candidates = [place for place in range(start) if _could_name(rows[place], width)]

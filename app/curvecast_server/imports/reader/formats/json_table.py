@@ -1,6 +1,7 @@
 """The table inside a JSON document: records, columns, rows, or any of pandas' orientations."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from functools import cache
 from itertools import chain, islice
 from typing import Any
@@ -12,7 +13,7 @@ from curvecast_server.imports.reader.cells.kinds import Kind, kind_of
 from curvecast_server.imports.reader.errors import AmbiguousFile, NotInFile, UnreadableFile, quoted
 from curvecast_server.imports.reader.findings import Findings
 from curvecast_server.imports.reader.formats.boxed import cells_of, rows_of
-from curvecast_server.imports.reader.formats.ragged import find_table
+from curvecast_server.imports.reader.formats.table_search import find_table
 from curvecast_server.imports.reader.options import ReadOptions
 from curvecast_server.imports.reader.table import Cells, Table
 
@@ -71,11 +72,40 @@ def _has_figures(table: Columns | list[Any]) -> bool:
 def _tables(node: Any, path: str) -> Iterator[tuple[str, Columns | list[Any]]]:
     if isinstance(node, list) and len(node) == 1 and (inner := list(_tables(node[0], path))):
         yield from inner
+    elif isinstance(node, list) and _wraps_tables(node):
+        for key, child in zip(_keys(node), node, strict=True):
+            yield from _tables(child, f"{path}.{key}" if path else key)
     elif table := _as_table(node):
         yield path, table
     elif isinstance(node, dict):
         for key, child in node.items():
             yield from _tables(child, f"{path}.{key}" if path else key)
+
+
+def _wraps_tables(items: list[Any]) -> bool:
+    """Whether records, such as one for each variable, hold tables that matter more than they do."""
+    if not items or not all(isinstance(item, dict) for item in items):
+        return False
+    with suppress(UnreadableFile):
+        inner = [table for item in items[:5] for _, table in _tables(item, "")]
+        if dated := [table for table in inner if _has_figures(table)]:
+            return any(map(_has_dates, dated)) or not _has_figures(_columns_of(items[:20]))
+    return False
+
+
+def _has_dates(table: Columns | list[Any]) -> bool:
+    lists = table if isinstance(table, list) else table.values()
+    return sum(kind_of(str(x)) is Kind.DATE for part in islice(lists, 200) for x in part[:20]) > 2
+
+
+def _keys(items: list[dict[str, Any]]) -> list[str]:
+    """Name records by their first field of text that differs in all, or else by position."""
+    fields = [dict(_flattened(item, "")) for item in items]
+    for name in fields[0]:
+        keys = [x for one in fields if isinstance(x := one.get(name), str) and 0 < len(x) <= 60]
+        if len(set(keys)) == len(items):
+            return keys
+    return [str(place) for place in range(1, len(items) + 1)]
 
 
 def _as_table(node: Any) -> Columns | list[Any] | None:

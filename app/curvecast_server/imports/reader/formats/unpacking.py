@@ -12,7 +12,7 @@ from io import BufferedIOBase, BytesIO
 from typing import IO
 
 from curvecast_server.imports.reader import limits
-from curvecast_server.imports.reader.errors import UnreadableFile, listed
+from curvecast_server.imports.reader.errors import AmbiguousFile, NotInFile, UnreadableFile, quoted
 from curvecast_server.imports.reader.findings import Findings
 
 WORKBOOK_PART = "xl/workbook.xml"
@@ -25,10 +25,13 @@ _COMPRESSIONS: dict[str, tuple[bytes, Callable[[BytesIO], BufferedIOBase]]] = {
 }
 
 
-def unpack(data: bytes, findings: Findings) -> bytes:
-    """Return what is inside a gzip, bzip2, xz or one-file zip; anything else as it is."""
+def unpack(data: bytes, sheet: str | None, findings: Findings) -> bytes:
+    """Return what is inside a gzip, bzip2, xz or zip; anything else as it is.
+
+    Of a zip's several files, `sheet` begins with the name of one, which becomes `findings.member`.
+    """
     if data.startswith(ZIP_MARK):
-        return _unzip(data, findings)
+        return _unzip(data, sheet, findings)
     name = next((name for name, (mark, _) in _COMPRESSIONS.items() if re.match(mark, data)), None)
     if name is None:
         return data
@@ -55,20 +58,23 @@ def damage_refused() -> Iterator[None]:
         ) from error
 
 
-def _unzip(data: bytes, findings: Findings) -> bytes:
+def _unzip(data: bytes, sheet: str | None, findings: Findings) -> bytes:
     with damage_refused(), zipfile.ZipFile(BytesIO(data)) as archive:
         if WORKBOOK_PART in archive.namelist():
             return data
         names = [
             name for name in archive.namelist() if not re.search(r"/$|(^|/)(\.|__MACOSX)", name)
         ]
-        if len(names) != 1:
-            raise UnreadableFile(
-                f"The zip archive holds {len(names)} files ({listed(names, 5)}); "
-                "import one CSV, xlsx, JSON or Parquet file at a time."
-            )
+        if not names:
+            raise UnreadableFile("The zip archive holds no file.")
+        names.sort(key=lambda name: -archive.getinfo(name).file_size)
+        findings.member = next((x for x in names if f"{sheet}/".startswith(f"{x}/")), None)
+        if findings.member is None and len(names) > 1:
+            if sheet is not None:
+                raise NotInFile(f"The zip archive has no file {quoted(sheet)}.", "sheet", names)
+            raise AmbiguousFile(f"The zip archive holds {len(names):,} files.", "sheet", names)
         findings.compression = "zip"
-        return _read_within_limit(lambda: archive.open(names[0]))
+        return _read_within_limit(lambda: archive.open(findings.member or names[0]))
 
 
 def _read_within_limit(opener: Callable[[], IO[bytes] | BufferedIOBase]) -> bytes:

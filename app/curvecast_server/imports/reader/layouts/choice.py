@@ -20,7 +20,7 @@ from curvecast_server.imports.reader.options import Layout
 
 def read_layout(source: Source) -> Contents:
     """Read the table in the layout that the options name, or that its columns settle."""
-    layout = source.options.layout
+    layout = source.options.layout or ("series" if source.options.aggregation == "count" else None)
     if layout == "rows" or (layout is None and _has_labelled_rows(source)):
         return read_rows(source)
     timeline = find_timeline(source)

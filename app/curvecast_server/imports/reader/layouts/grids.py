@@ -23,6 +23,10 @@ from curvecast_server.imports.reader.layouts.source import Source
 from curvecast_server.imports.reader.table import Cells
 
 _NUMBERED = re.compile(r"(\D*?)((?:(?<!\w)-)?[0-9]+(?:[.,][0-9]+)?(?:[eE][-+]?[0-9]+)?)(\D*)")
+_SLOT_STEM = re.compile(
+    r"(h|hh|he|hr|hour|hora|heure|ora|stunde|uhr|uur|t|p|v|q|qh|i|int|interval|period|slot|"
+    r"val|value|wert|vol|kwh)?"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +41,7 @@ class HeaderGrid:
     @property
     def could_count_hours(self) -> bool:
         """Whether the names are like 1, h01 or Hour 1, and not like sensor1."""
-        return bool(re.fullmatch(r"(h|he|hr|hour|hora|t|p|v|uhr)?", self.stem.strip(" _").lower()))
+        return bool(re.fullmatch(_SLOT_STEM, self.stem.strip(" _").lower()))
 
 
 def grid_in_header(source: Source, columns: Sequence[int]) -> HeaderGrid | None:
@@ -101,8 +105,10 @@ def _days(years: NDArray[np.datetime64]) -> Ints:
 def _times(source: Source, cells: Cells, kind: Kind) -> Floats:
     if kind is Kind.CLOCK:
         hours = parse_times_of_day(cells) / HOUR
-        # A day that runs from 01:00 to 00:00 ends at midnight.
-        hours[-1] = hours[-1] or 24
+        # A day that runs from 01:00 to 00:00, or back from 00:00 to 01:00, ends at midnight.
+        for end, beside in ((-1, -2), (0, 1))[: len(hours) - 1]:
+            if hours[end] == 0 and hours[beside] == hours.max():
+                hours[end] = 24
         return hours
     moments = parse_written_times(cells, source.options.dayfirst, source.findings)
     return elapsed(moments.stamps) if moments.known.all() else np.full(len(cells), np.nan)

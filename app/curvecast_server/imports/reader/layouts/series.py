@@ -1,20 +1,29 @@
-"""A timestamped series: a row for each reading, or a row for each day."""
+"""A timestamped series: a row for each reading, each event or each day."""
+
+from dataclasses import replace
 
 import numpy as np
 
 from curvecast.arrays import Floats, Mask
-from curvecast.series import Stamps
+from curvecast.series import Stamps, format_step
+from curvecast.series.stamps import EARLIEST, LATEST
 from curvecast.series.steps import DAY
 from curvecast.series.zones import MICROS
-from curvecast_server.imports.reader.cells.counted_times import seconds_of_day
 from curvecast_server.imports.reader.cells.kinds import Kind
+from curvecast_server.imports.reader.cells.labels import read_covariate, unescape
 from curvecast_server.imports.reader.cells.moments import Moments
 from curvecast_server.imports.reader.cells.numbers import has_any
-from curvecast_server.imports.reader.contents import SeriesContents
-from curvecast_server.imports.reader.errors import UnreadableFile
-from curvecast_server.imports.reader.layouts.grids import grid_in_header
+from curvecast_server.imports.reader.contents import (
+    CovariateRows,
+    LabelColumn,
+    SeriesContents,
+)
+from curvecast_server.imports.reader.errors import AmbiguousFile, UnreadableFile
+from curvecast_server.imports.reader.layouts import events
+from curvecast_server.imports.reader.layouts.days import DayColumns, find_day_columns
 from curvecast_server.imports.reader.layouts.sensors import check_one_sensor
 from curvecast_server.imports.reader.layouts.source import Source
+from curvecast_server.imports.reader.layouts.stamping import read_stamping
 from curvecast_server.imports.reader.layouts.timeline import Timeline
 
 _STRAY_DAYS = 5 * 365
@@ -22,18 +31,45 @@ _STRAY_DAYS = 5 * 365
 
 def read_series(source: Source, timeline: Timeline) -> SeriesContents:
     """Read the timestamps and the one column of values."""
-    if source.options.value is None and (days := _read_days(source, timeline)):
-        return days
     used = [*timeline.columns, *timeline.again]
-    column = source.value_column([*used, source.chosen("id", source.options.id)])
-    values = usable_values(source, column, timeline.moments.known)
-    timeline.check(source, ~np.isnan(values))
-    rows = timeline.moments.known & ~np.isnan(values)
-    stamps = timeline.moments.stamps
-    if not rows.all():
-        stamps, values = stamps[rows], values[rows]
-    check_one_sensor(source, rows, stamps.instants(None), values, [*used, column])
-    return _contents(source, stamps, values)
+    if source.options.aggregation == "count":
+        known = timeline.moments.known
+        timeline.check(source, np.ones(len(known), bool))
+        source.findings.skip("no_time", int(np.sum(~known)))
+        values = events.event_values(source, used)[known]
+        return _contents(source, timeline.moments.stamps[known], values, timeline.moments)
+    if source.options.value is None and (days := find_day_columns(source, timeline)):
+        return _read_days(source, timeline, days)
+    timeline, stamping = read_stamping(source, timeline)
+    stamps, known = timeline.moments.stamps, timeline.moments.known
+    is_random = source.options.aggregation is None and events.come_at_random(stamps[known])
+    if is_random and source.options.value is None and not source.columns(Kind.NUMBER, used):
+        cause = f"The file has times at no even step, and no column of numbers. {events.ADVICE}"
+        raise AmbiguousFile(cause, "aggregation", ["count"])
+    try:
+        column = source.value_column([*used, source.chosen("id", source.options.id)])
+        values = usable_values(source, column, known)
+        timeline.check(source, ~np.isnan(values))
+        rows = known & ~np.isnan(values)
+        if not rows.all():
+            stamps, values = stamps[rows], values[rows]
+        is_log = is_random and events.are_unrelated(stamps, values)
+        instants = stamps.instants(None)
+        check_one_sensor(source, rows, instants, values, [*used, column], is_log=is_log)
+    except (AmbiguousFile, UnreadableFile) as refusal:
+        if is_random or not source.columns(Kind.NUMBER, used):
+            refusal.args = (f"{refusal} {events.ADVICE}",)
+        raise
+    contents = _contents(source, stamps, values, timeline.moments)
+    if is_log:
+        source.findings.warn(
+            "event_log",
+            "The rows come at no even step, as those of an event log do, and their values were "
+            f"averaged in each slot. {events.ADVICE} To add up the values, pass `aggregation=sum`.",
+            aggregation="count",
+            step=format_step(events.counting_step(stamps)),
+        )
+    return replace(contents, stamping=stamping)
 
 
 def usable_values(source: Source, column: int, has_time: Mask) -> Floats:
@@ -46,36 +82,27 @@ def usable_values(source: Source, column: int, has_time: Mask) -> Floats:
     return numbers.values
 
 
-def _read_days(source: Source, timeline: Timeline) -> SeriesContents | None:
-    """Read a row for each date and a column for each time of day, if the table is so."""
-    moments = timeline.moments
-    if (moments.stamps.clock[moments.known] % (DAY * MICROS)).any():
-        return None
-    used = [*timeline.columns, *timeline.again]
-    candidates = sorted(source.columns(Kind.NUMBER, used) + source.columns(Kind.EMPTY, used))
-    header = grid_in_header(source, candidates)
-    if header is None:
-        return None
-    if header.is_clock:
-        seconds = header.points * (DAY // 24)
-    elif len(header.columns) in (24, 48, 96) and header.could_count_hours:
-        seconds = seconds_of_day(header.points, "header", source.findings)
-    else:
-        return None
-    values = source.values(header.columns, moments.known).values.reshape(len(seconds), -1).T
+def _read_days(source: Source, timeline: Timeline, day: DayColumns) -> SeriesContents:
+    moments, seconds = timeline.moments, day.seconds
+    values = source.values(day.columns, moments.known).values.reshape(len(seconds), -1).T
     has_value = has_any(values)
     timeline.check(source, has_value)
     rows = moments.known & has_value
     source.findings.skip("no_time", int(np.sum(~moments.known)))
     source.findings.skip("no_value", int(np.sum(moments.known & ~has_value)))
     days, values = moments.stamps[rows], values[rows]
-    check_one_sensor(source, rows, days.clock, np.nanmax(values, axis=1), [*used, *header.columns])
+    used = [*timeline.columns, *timeline.again, *day.columns]
+    # Moved to noon, since a row that comes twice is never the hour that autumn repeats.
+    noons = days.clock + DAY * MICROS // 2
+    check_one_sensor(source, rows, noons, np.nansum(values, axis=1), used)
     repeated = days[np.repeat(np.arange(len(days)), len(seconds))]
     cells = Moments(repeated, ~np.isnan(values.ravel())).plus(np.tile(seconds, len(days)))
-    return _contents(source, cells.stamps[cells.known], values.ravel()[cells.known])
+    middles = moments.plus(np.full(len(rows), seconds[len(seconds) // 2 - 1]))
+    contents = _contents(source, cells.stamps[cells.known], values.ravel()[cells.known], middles)
+    return replace(contents, stamping=day.stamping)
 
 
-def _contents(source: Source, stamps: Stamps, values: Floats) -> SeriesContents:
+def _contents(source: Source, stamps: Stamps, values: Floats, rows: Moments) -> SeriesContents:
     if not len(values):
         raise UnreadableFile("No row of the file has both a time and a value.")
     source.findings.layout = "series"
@@ -83,8 +110,32 @@ def _contents(source: Source, stamps: Stamps, values: Floats) -> SeriesContents:
     # In a file that runs backwards, the first 02:00 of an autumn night is the later one.
     if np.mean(np.diff(stamps.clock, append=0) < 0) > 0.9:
         stamps, values = stamps[::-1], values[::-1]
-    zone = source.table.timezone
-    return SeriesContents(stamps, values, timezone=zone if stamps.has_offset.all() else None)
+    zone = source.table.timezone if stamps.has_offset.all() else None
+    return SeriesContents(stamps, values, zone, covariates=_covariates(source, rows))
+
+
+def _covariates(source: Source, moments: Moments) -> CovariateRows | None:
+    """A row with no value counts too: it may hold the weather that is expected."""
+    if not source.covariates:
+        return None
+    rows = moments.known & (moments.stamps.clock >= EARLIEST) & (moments.stamps.clock <= LATEST)
+    columns: dict[str, Floats | LabelColumn] = {}
+    for name, column in source.covariates.items():
+        if source.table.kinds[column] is Kind.NUMBER:
+            columns[name] = source.checked_numbers([column], rows).values[rows]
+            continue
+        texts, places = source.table.column(column).encode()
+        labels = [
+            None if not text or text in source.options.missing else _label(text) for text in texts
+        ]
+        columns[name] = LabelColumn(labels, places[rows])
+    source.findings.covariates = list(columns)
+    return CovariateRows(moments.stamps[rows], columns)
+
+
+def _label(text: str) -> str | bool:
+    value = read_covariate(text)
+    return value if isinstance(value, bool) else unescape(text)
 
 
 def _warn_of_stray_dates(source: Source, stamps: Stamps) -> None:

@@ -1,7 +1,7 @@
 """A table together with the user's options and the findings so far."""
 
-from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -10,13 +10,14 @@ from curvecast.data.curves import MAX_MAGNITUDE
 from curvecast_server.imports.reader import names
 from curvecast_server.imports.reader.cells.decimal_mark import choose_decimal_mark
 from curvecast_server.imports.reader.cells.kinds import Kind
-from curvecast_server.imports.reader.cells.labels import read_label
-from curvecast_server.imports.reader.cells.no_data import warn_of_no_data_codes
+from curvecast_server.imports.reader.cells.labels import read_label, unescape
+from curvecast_server.imports.reader.cells.no_data import check_no_data_codes
 from curvecast_server.imports.reader.cells.numbers import Numbers, parse_numbers
 from curvecast_server.imports.reader.errors import (
     AmbiguousFile,
     NotInFile,
     UnreadableFile,
+    listed,
     quoted,
 )
 from curvecast_server.imports.reader.findings import Findings
@@ -29,26 +30,32 @@ _TOLERATED_COUNT = 3
 
 @dataclass(frozen=True, eq=False)
 class Source:
-    """What every layout reads from. Columns that a filter has used are `spent`."""
+    """What every layout reads from. The columns of filters and `covariates` are `spent`."""
 
     table: Table
     options: ReadOptions
     findings: Findings
-    spent: frozenset[int] = frozenset()
+    covariates: Mapping[str, int]
+    spent: frozenset[int]
 
-    def filtered(self) -> "Source":
+    @staticmethod
+    def of(table: Table, options: ReadOptions, findings: Findings) -> "Source":
         """Keep the rows that the filters ask for; two on one column keep the rows of either."""
         wanted: dict[int, list[str]] = {}
-        for condition in self.options.filter:
+        for condition in options.filter:
+            if table.blocks and condition in table.blocks.filters:
+                continue
             name, equals, text = condition.partition("=")
             if not equals:
                 raise UnreadableFile(f"Write the filter {quoted(condition)} as column=text.")
-            wanted.setdefault(self.table.find(name, "filter"), []).append(text.strip())
-        table = self.table
+            wanted.setdefault(table.find(name, "filter"), []).append(text.strip())
+        rows = len(table)
         for column, texts in wanted.items():
             table = table.keep(_rows_with(table, column, texts))
-        self.findings.skip("filtered_out", len(self.table) - len(table))
-        return replace(self, table=table, spent=frozenset(wanted))
+        findings.skip("filtered_out", rows - len(table))
+        covariates = _covariate_columns(table, options)
+        spent = frozenset([*wanted, *covariates.values()])
+        return Source(table, options, findings, covariates, spent)
 
     def columns(self, kind: Kind, besides: Collection[int | None] = ()) -> list[int]:
         """Return the columns of one kind that are not yet in use."""
@@ -77,7 +84,7 @@ class Source:
         return list(np.array([read_label(text) for text in texts], object)[places])
 
     def numbers(self, cells: Cells, missing: Sequence[str] = ()) -> Numbers:
-        return parse_numbers(cells, self._decimal_mark, missing)
+        return parse_numbers(cells, self._decimal_mark, missing, self.options.unit)
 
     def counts(self, cells: Cells) -> Floats:
         """Read times and positions, where a lone point or comma is always a decimal mark."""
@@ -85,6 +92,18 @@ class Source:
 
     def values(self, columns: Sequence[int], rows: Mask | None = None) -> Numbers:
         """Read columns of values, one after another; `rows` are those whose cells matter."""
+        numbers = self.checked_numbers(columns, rows)
+        kept = numbers.values if rows is None else numbers.values[np.tile(rows, len(columns))]
+        check_no_data_codes(kept[~np.isnan(kept)], self.options.missing, self.findings)
+        if (scale := numbers.scale) and any(scale.powers.values()):
+            self.findings.unit = scale.unit or None
+            scaled = listed(unit for unit, power in scale.powers.items() if power)
+            target = quoted(scale.unit) if scale.unit else "plain numbers"
+            self.findings.warn("units_converted", f"Values in {scaled} were converted to {target}.")
+        return numbers
+
+    def checked_numbers(self, columns: Sequence[int], rows: Mask | None) -> Numbers:
+        """Read columns of numbers, and refuse them if too many cells in `rows` are not."""
         cells = Cells.join([self.table.column(column) for column in columns])
         numbers = self.numbers(cells, self.options.missing)
         matters = np.tile(np.ones(len(self.table), bool) if rows is None else rows, len(columns))
@@ -102,7 +121,6 @@ class Source:
         good = matters & ~np.isnan(numbers.values)
         remedy = "If such cells mean no data, pass their text as the option `missing`."
         self.tolerate(numbers.unreadable & matters, good, describe, remedy, "unreadable_values")
-        warn_of_no_data_codes(numbers.values[good], self.findings)
         return numbers
 
     def describe(self, column: int, row: int) -> str:
@@ -148,7 +166,7 @@ class Source:
     def is_bookkeeping(self, column: int) -> bool:
         """Whether a column of numbers only counts the rows, or says where or when."""
         name = self.table.names[column]
-        if names.SENSOR.names(name) and names.words(name) != ["direction"]:
+        if names.is_sensor(name) and not names.DIRECTION.names(name):
             return True
         if names.CALENDAR.names(name):
             return True
@@ -203,11 +221,26 @@ class Source:
         return choose_decimal_mark(cells, self.table, self.findings)
 
 
+def _covariate_columns(table: Table, options: ReadOptions) -> dict[str, int]:
+    prefix = names.COVARIATE_PREFIX
+    marked = [k for k, name in enumerate(table.names) if name.lower().startswith(prefix)]
+    named = [table.find(name, "covariate") for name in options.covariate]
+    value = table.find(options.value, "value") if options.value and (marked or named) else None
+    if value in named:
+        raise UnreadableFile("The column of values cannot be a `covariate` too.")
+    columns = {table.label(k): k for k in named if k not in marked}
+    return columns | {
+        unescape(table.names[k][len(prefix) :].strip()): k for k in marked if k != value
+    }
+
+
 def _rows_with(table: Table, column: int, wanted: Sequence[str]) -> Mask:
     texts, places = table.column(column).encode()
     matches = np.zeros(len(texts), bool)
     for text in wanted:
         found = np.array([known == text for known in texts])
+        if not found.any() and text == "*":
+            found = ~found
         if not found.any():
             found = np.array([names.comparable(known) == names.comparable(text) for known in texts])
         if not found.any():

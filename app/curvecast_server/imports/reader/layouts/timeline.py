@@ -1,7 +1,7 @@
 """The columns that say when each row was measured, and their timestamps."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pyarrow.compute as pc
@@ -14,9 +14,11 @@ from curvecast.series.zones import MICROS
 from curvecast_server.imports.reader import names
 from curvecast_server.imports.reader.cells.counted_times import (
     parse_counted_times,
+    parse_packed_dates,
     seconds_of_dates,
     seconds_of_day,
 )
+from curvecast_server.imports.reader.cells.dates import full_years
 from curvecast_server.imports.reader.cells.kinds import Kind
 from curvecast_server.imports.reader.cells.moments import Moments
 from curvecast_server.imports.reader.cells.written_times import parse_written_times
@@ -30,11 +32,15 @@ _HALVES = frozenset({"AM", "PM", "am", "pm", ""})
 
 @dataclass(frozen=True, eq=False)
 class Timeline:
-    """Each row's timestamp, the `columns` it came from, and those that say the same `again`."""
+    """Each row's timestamp, the `columns` it came from, and those that say the same `again`.
+
+    It `is_numbered` if the times of day are the numbers of slots.
+    """
 
     moments: Moments
     columns: Sequence[int]
     again: Sequence[int] = ()
+    is_numbered: bool = False
 
     def check(self, source: Source, has_value: Mask) -> None:
         """Refuse stray years, and too many rows that have a value but no readable time."""
@@ -71,12 +77,24 @@ def find_timeline(source: Source) -> Timeline | None:
     if candidates:
         best = _best_of(source, candidates)
         return _completed(source, [best], [column for column in candidates if column != best])
-    year = source.named(names.YEAR, taken)
-    month, day = source.named(names.MONTH, taken), source.named(names.DAY, taken)
+    year, day = source.named(names.YEAR, taken), source.named(names.DAY, taken)
+    month = _month_column(source, taken)
     parts = [month, day] if month is not None else [source.named(names.DAY_OF_YEAR, taken)]
-    if year is None or parts[0] is None:
+    if year is None or parts[0] is None or (len(source.table.names[year]) == 1 and day is None):
         return None
     return _completed(source, [year, *(part for part in parts if part is not None)], ())
+
+
+def _month_column(source: Source, taken: Sequence[int | None]) -> int | None:
+    """M and MM may be the minute, which is 0 or over 12 now and then."""
+    first = column = source.named(names.MONTH, taken)
+    while column is not None and names.MINUTE.names(source.table.names[column]):
+        numbers = source.counts(source.table.column(column))
+        if np.mean((numbers < 1) | (numbers > 12)) < 0.05:
+            break
+        taken = [*taken, column]
+        column = source.named(names.MONTH, taken)
+    return first if column is None else column
 
 
 def _counted_columns(source: Source, taken: Sequence[int | None]) -> list[int]:
@@ -88,7 +106,9 @@ def _counted_columns(source: Source, taken: Sequence[int | None]) -> list[int]:
         is_first = column == 0 and not names.SENSOR.names(table.names[0])
         if is_named or is_first or (column < 3 and not table.has_header):
             numbers = source.counts(table.column(column))
-            if parse_counted_times(numbers) is not None and (is_named or _is_steady(numbers)):
+            if is_named:
+                found += [column] if _moments(source, [column], Findings()) else []
+            elif parse_counted_times(numbers) is not None and _is_steady(numbers):
                 found.append(column)
     return found
 
@@ -101,20 +121,37 @@ def _is_steady(numbers: Floats) -> bool:
 def _best_of(source: Source, candidates: list[int]) -> int:
     """Of several columns of times, take the finest; of an interval's two ends, its start."""
     table = source.table
+    coarse: list[int] = []
     if len(candidates) > 1:
         counts = {column: table.column(column).count_distinct() for column in candidates[:20]}
         candidates = [k for k, count in counts.items() if count > 0.75 * max(counts.values())]
-        candidates = [
-            k for k in candidates if not names.END.occurs_in(table.names[k])
-        ] or candidates
+        coarse = [column for column in counts if column not in candidates]
+        candidates = _without_ends(source, candidates)
     if len(candidates) > 1:
-        first, *others = (_moments(source, [column], Findings()) for column in candidates)
+        every = [_moments(source, [column], Findings()) for column in candidates]
+        first, *others = every
+        # Of local time and UTC, the file's own column of dates follows one.
+        dates = _moments(source, coarse[:1], Findings()) if coarse else None
+        dated = [k for k, own in zip(candidates, every, strict=True) if _lie_on(own, dates)]
+        if len(dated) == 1:
+            return dated[0]
         is_interval = first and all(other and _ends_intervals(first, other) for other in others)
         clocks = {names.CLOCK_NAME.found_in(table.names[column]) for column in candidates}
         if not is_interval or len(clocks) > 1:
             labels = [table.label(column) for column in candidates]
             raise AmbiguousFile("Several columns could hold the times.", "time", labels)
     return candidates[0]
+
+
+def _without_ends(source: Source, columns: list[int]) -> list[int]:
+    return [k for k in columns if names.side_of_interval(source.table.names[k]) != "end"] or columns
+
+
+def _lie_on(moments: Moments | None, dates: Moments | None) -> bool:
+    if moments is None or dates is None:
+        return False
+    lag = (moments.stamps.clock - dates.stamps.clock)[moments.known & dates.known]
+    return bool(len(lag) and ((lag >= 0) & (lag <= DAY * MICROS)).all())
 
 
 def _ends_intervals(first: Moments, other: Moments) -> bool:
@@ -135,14 +172,14 @@ def _completed(source: Source, dates: list[int], again: Sequence[int]) -> Timeli
         return Timeline(moments, dates, again)
     taken = [*dates, source.chosen("value", source.options.value)]
     clocks = source.columns(Kind.CLOCK, taken)
-    starts = [k for k in clocks if not names.END.occurs_in(source.table.names[k])] or clocks
+    starts = _without_ends(source, clocks)
     hour = starts[0] if starts else source.named(names.HOUR, taken)
     if hour is None:
         return Timeline(moments, dates, again)
     halves = (k for k in source.columns(Kind.WORD) if _HALVES.issuperset(source.table.sample(k)))
-    detail = next(halves, None) if starts else source.named(names.MINUTE, taken)
+    detail = next(halves, None) if starts else source.named(names.MINUTE, [*taken, hour])
     times = [hour] if detail is None else [hour, detail]
-    return Timeline(_with_times(source, moments, times), [*dates, *times], again)
+    return _with_times(source, Timeline(moments, dates, again), times)
 
 
 def _combined(source: Source, columns: list[int]) -> Timeline | None:
@@ -157,7 +194,8 @@ def _combined(source: Source, columns: list[int]) -> Timeline | None:
             "The option `time` must name a timestamp, a date and a time, "
             "or a year, month, day, hour and minute."
         )
-    return Timeline(_with_times(source, moments, times) if times else moments, columns)
+    timeline = Timeline(moments, dates)
+    return _with_times(source, timeline, times) if times else timeline
 
 
 def _moments(source: Source, columns: Sequence[int], findings: Findings) -> Moments | None:
@@ -167,11 +205,16 @@ def _moments(source: Source, columns: Sequence[int], findings: Findings) -> Mome
         moments = parse_written_times(cells, source.options.dayfirst, findings)
         return moments if moments.known.any() or table.kinds[columns[0]] is Kind.DATE else None
     if len(columns) == 1:
-        return parse_counted_times(source.counts(cells))
+        counted = parse_counted_times(source.counts(cells))
+        # 050108 is no count of Excel's days.
+        if counted is None or any(text.startswith("0") for text in table.sample(columns[0])):
+            return parse_packed_dates(cells, source.options.dayfirst, findings) or counted
+        return counted
     if table.kinds[columns[1]] is Kind.WORD:
         texts = pc.binary_join_element_wise(*(table.column(k).texts for k in columns), " ")
         return parse_written_times(Cells(texts), None, findings)
     years, *parts = (source.counts(table.column(column)) for column in columns)
+    years = np.where(years < 100, full_years(years), years)
     ones = np.ones(len(table))
     if names.DAY_OF_YEAR.names(table.names[columns[1]]):
         days = np.where((parts[0] >= 1) & (parts[0] <= 366), parts[0] - 1, np.nan)
@@ -179,20 +222,22 @@ def _moments(source: Source, columns: Sequence[int], findings: Findings) -> Mome
     return Moments.from_seconds(seconds_of_dates(years, parts[0], [*parts, ones][1]))
 
 
-def _with_times(source: Source, moments: Moments, times: Sequence[int]) -> Moments:
-    table = source.table
+def _with_times(source: Source, dates: Timeline, times: Sequence[int]) -> Timeline:
+    table, moments = source.table, dates.moments
+    timeline = replace(dates, columns=[*dates.columns, *times])
     cells = table.column(times[0])
     if table.kinds[times[0]] is Kind.NUMBER:
         name = quoted(table.label(times[0]))
-        seconds = seconds_of_day(source.counts(cells), name, source.findings)
+        seconds, is_numbered = seconds_of_day(source.counts(cells), name, source.findings)
         if len(times) > 1:
             minutes = source.counts(table.column(times[1]))
             seconds += np.where((minutes >= 0) & (minutes < 60), minutes, np.nan) * MINUTE
-        return moments.plus(seconds)
+        return replace(timeline, moments=moments.plus(seconds), is_numbered=is_numbered)
     # Some sheets put Excel's day zero before each time.
     texts = pc.replace_substring_regex(cells.texts, "^1(899-12-3[01]|900-01-0[01])[ T]", "")
     rest = (table.column(column).texts for column in times[1:])
     on_day_zero = Cells(pc.binary_join_element_wise("1970-01-01", texts, *rest, " "))
     clock = parse_written_times(on_day_zero, None, Findings())
     known = moments.known & clock.known & cells.matching(".")
-    return Moments(Stamps(moments.stamps.clock + clock.stamps.clock, clock.stamps.offsets), known)
+    stamps = Stamps(moments.stamps.clock + clock.stamps.clock, clock.stamps.offsets)
+    return replace(timeline, moments=Moments(stamps, known))

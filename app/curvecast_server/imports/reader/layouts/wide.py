@@ -7,7 +7,7 @@ import numpy as np
 from curvecast.arrays import Floats, Mask
 from curvecast_server.imports.reader import limits, names
 from curvecast_server.imports.reader.cells.kinds import Kind
-from curvecast_server.imports.reader.cells.labels import read_covariate, read_label, unescape
+from curvecast_server.imports.reader.cells.labels import read_covariate, read_label
 from curvecast_server.imports.reader.cells.numbers import has_any
 from curvecast_server.imports.reader.contents import Covariates, CurveContents
 from curvecast_server.imports.reader.errors import UnreadableFile, listed, quoted
@@ -21,7 +21,7 @@ def read_rows(source: Source) -> CurveContents:
     table, findings = source.table, source.findings
     limits.CURVES.check(len(table))
     group = source.group_column()
-    extras = [k for k, name in enumerate(table.names) if name.startswith(names.COVARIATE_PREFIX)]
+    extras = source.covariates.values()
     id_column = _id_column(source, [group, *extras])
     labelled = {group, id_column, *extras}
     columns = source.value_columns(labelled)
@@ -41,7 +41,7 @@ def read_rows(source: Source) -> CurveContents:
     findings.layout = "rows"
     findings.id = None if id_column is None else table.label(id_column)
     kept = np.flatnonzero(rows)
-    groups, covariates = source.labels(group), _covariates(source, extras)
+    groups, covariates = source.labels(group), _covariates(source)
     return CurveContents(
         values[kept],
         header.points if header else None,
@@ -146,14 +146,10 @@ def _first_of_each(source: Source, keys: Sequence[str | None], values: Floats, r
     return is_first
 
 
-def _covariates(source: Source, columns: Sequence[int]) -> list[Covariates]:
+def _covariates(source: Source) -> list[Covariates]:
     table = source.table
-    cells = {
-        unescape(table.names[k].removeprefix(names.COVARIATE_PREFIX)): table.column(
-            k
-        ).texts.to_pylist()
-        for k in columns
-    }
+    cells = {name: table.column(k).texts.to_pylist() for name, k in source.covariates.items()}
+    source.findings.covariates = list(cells)
     return [
         {name: read_covariate(texts[row]) for name, texts in cells.items() if texts[row]}
         for row in range(len(table))
@@ -182,4 +178,5 @@ def _warn_of_classes(source: Source, column: int, values: Floats) -> None:
             f"The column {quoted(label)} holds whole numbers, unlike the rest, and was read "
             "as each curve's first value. If it is a class or an id, "
             f"pass `group={label}` or `id={label}`.",
+            group=label,
         )

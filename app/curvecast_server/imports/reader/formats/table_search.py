@@ -1,0 +1,106 @@
+"""The table among a file's titles, notes and empty rows."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from curvecast.arrays import Ints
+from curvecast_server.imports.reader import limits
+from curvecast_server.imports.reader.cells.kinds import Kind, kind_of
+from curvecast_server.imports.reader.errors import NotInFile, UnreadableFile
+from curvecast_server.imports.reader.findings import Findings
+from curvecast_server.imports.reader.formats.blocks import find_blocks
+from curvecast_server.imports.reader.formats.header import SEARCHED_ROWS, Shape, find_header
+from curvecast_server.imports.reader.formats.ragged import RaggedRows
+from curvecast_server.imports.reader.names import TOTAL
+from curvecast_server.imports.reader.options import ReadOptions
+from curvecast_server.imports.reader.table import Cells, Table
+
+
+def find_table(ragged: RaggedRows, options: ReadOptions, findings: Findings) -> Table:
+    """Leave out titles and empty rows, and name the columns after the header if there is one."""
+    widths = ragged.widths()
+    filled = np.flatnonzero(widths)
+    if not len(filled):
+        raise UnreadableFile("The file is empty.")
+    shape, header, first = _beginning(ragged, filled, options)
+    if blocks := find_blocks(ragged, filled, header, first, shape):
+        wanted = np.isin(blocks.filters, options.filter)
+        is_column = header is not None and "block" in ragged[filled[header]]
+        if wanted.any():
+            blocks = replace(blocks, are_chosen=True)
+            filled = filled[wanted[blocks.places(filled)]]
+            _, header, first = _beginning(ragged, filled, options)
+        elif any(x.startswith("block=") for x in options.filter) and not is_column:
+            raise blocks.question(NotInFile)
+        elif blocks.are_unlike:
+            raise blocks.question()
+    rows = filled[first:]
+    if not len(rows):
+        raise UnreadableFile("The file has a header but no rows of data.")
+    findings.rows_read = int(rows[-1] - rows[0] + 1)
+    findings.skip("empty_row", findings.rows_read - len(rows))
+    while len(rows) > 1 and _is_total(ragged[rows[-1]]):
+        findings.skip("total_row", 1)
+        rows = rows[:-1]
+    if header is None:
+        names = [""] * int(widths[rows].max())
+    else:
+        findings.header_row = int(ragged.lines[filled[header]])
+        names = _fitted_names(ragged[filled[header]], ragged, rows, widths, findings)
+        if options.header is None and all(kind_of(name) is Kind.NUMBER for name in names):
+            findings.warn(
+                "header_assumed",
+                f"Row {findings.header_row} holds rising numbers, and was read as the header. "
+                "If it is data, pass `header=false`.",
+                header=False,
+            )
+    limits.CELLS.check(len(names) * len(rows))
+    return Table(
+        names, ragged.load, rows, ragged.lines, has_header=header is not None, blocks=blocks
+    )
+
+
+def _beginning(
+    ragged: RaggedRows, filled: Ints, options: ReadOptions
+) -> tuple[Shape, int | None, int]:
+    middle = filled[np.unique(np.linspace(len(filled) // 3, len(filled) - 1, 20).astype(int))]
+    shape = Shape.of([ragged[row] for row in middle])
+    return shape, *find_header((ragged[row] for row in filled[:SEARCHED_ROWS]), shape, options)
+
+
+def _is_total(row: list[str]) -> bool:
+    label = next(filter(None, row), "")
+    return TOTAL.names(label) and label[0].isalpha()
+
+
+def _fitted_names(
+    names: list[str], ragged: RaggedRows, rows: Ints, widths: Ints, findings: Findings
+) -> list[str]:
+    """Match a header with rows that may have more cells than it has names."""
+    names = names[1:] if names[0] == "#" and names[1:] and findings.delimiter == " " else names
+    names[0] = names[0].lstrip("# ") or names[0]
+    example = ragged[rows[len(rows) // 2]]
+    if findings.delimiter == " ":
+        # A timestamp with a space in it has one name, and two cells.
+        for column in range(1, len(example)):
+            is_split = [*map(kind_of, example[column - 1 : column + 1])] == [Kind.DATE, Kind.CLOCK]
+            if is_split and len(names) < len(example):
+                names.insert(column, "")
+    if len(example) == len(names) + 1 and _counts_rows(ragged.load(0, rows[:3])):
+        return ["", *names]
+    for row in rows[widths[rows] > len(names)]:
+        cells = ragged[row]
+        # A note under the table may have any number of commas; a row of data may not.
+        if any(kind_of(cell) is Kind.NUMBER for cell in cells[len(names) - 1 :]):
+            raise UnreadableFile(
+                f"Row {ragged.lines[row]} has {widths[row]} cells, but the header names "
+                f"{len(names)} columns. Put quotes around cells that hold the separator, "
+                "such as numbers with a comma, or complete the header."
+            )
+    return names
+
+
+def _counts_rows(cells: Cells) -> bool:
+    """R writes the rows' numbers with no name above them."""
+    return bool(cells.texts.to_pylist() == ["1", "2", "3"])
