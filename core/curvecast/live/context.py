@@ -10,6 +10,7 @@ from curvecast.live.features import block_means, running_means, scaled, standard
 from curvecast.live.profile import Profile
 from curvecast.live.replay import WARM_UP, Replay
 from curvecast.live.timeline import Timeline
+from curvecast.smoothers.despiking import spike_limit
 
 _DEGREES_OF_FREEDOM = 3
 _RECENT = 20
@@ -36,6 +37,7 @@ class Context:
         typical: (T,), the mean size of the residuals in each slot.
         preceding: a constant, and summaries of the period just before or else zeros.
         calendar: the profile's variance, the kind of day and holidays, standardised.
+        spike_limit: how far a lone residual of the new period may lie from its neighbours.
     """
 
     robust_weights: Singles
@@ -44,6 +46,7 @@ class Context:
     typical: Singles
     preceding: Singles
     calendar: Singles
+    spike_limit: float
 
     @classmethod
     def fit(
@@ -83,6 +86,7 @@ class Context:
             np.maximum(typical, _SCALE_FLOOR * typical.mean() + 1e-6).astype(np.float32),
             scaled(preceding, weights, _PRECEDING),
             features.astype(np.float32),
+            spike_limit(residuals.T),
         )
 
 

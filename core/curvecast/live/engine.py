@@ -69,7 +69,9 @@ class LiveEngine:
 
     def typicality(self) -> tuple[float, bool]:
         """Rank the size of the residuals so far among those of the replayed periods."""
-        surprises = self._design.surprises
+        # A wild value does not move the forecast, but does make the period atypical.
+        design = self._design if self._seen is self._given else self._design_of(self._given)
+        surprises = design.surprises
         return rank_among(surprises[:-1], float(surprises[-1]))
 
     def _replay(
@@ -113,8 +115,12 @@ class LiveEngine:
         return np.ascontiguousarray(corrections, np.float32), bandwidth
 
     @lazy
-    def _seen(self) -> Seen:
+    def _given(self) -> Seen:
         return Seen.of(self.work.question.observation, self.fit.values.profile)
+
+    @lazy
+    def _seen(self) -> Seen:
+        return self._given.despiked(self.fit.values.context.spike_limit)
 
     @lazy
     def _design(self) -> Design:

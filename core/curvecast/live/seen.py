@@ -7,6 +7,7 @@ import numpy as np
 from curvecast.arrays import Floats, Ints
 from curvecast.data.observation import Observation
 from curvecast.live.profile import Profile
+from curvecast.smoothers.despiking import despiked
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +37,11 @@ class Seen:
             slots, own = before[last], on_grid[before[last]]
             values, borrowed = np.where(np.isnan(own), moved[last], own), slots[np.isnan(own)]
         return cls(slots, stabiliser.at(slots).apply(values) - profile.new[slots], borrowed)
+
+    def despiked(self, limit: float) -> "Seen":
+        """Take lone wild residuals back. If there are none, the same object is returned."""
+        residuals = despiked(self.residuals, limit)
+        return self if residuals is self.residuals else Seen(self.slots, residuals, self.borrowed)
 
     def without(self, slots: Ints) -> "Seen":
         """Return what was seen in the other slots."""

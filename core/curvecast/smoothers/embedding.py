@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from curvecast.arrays import Floats
+from curvecast.smoothers.despiking import Despiker
 from curvecast.smoothers.features import (
     Features,
     Standardiser,
@@ -23,6 +24,7 @@ class Embedding:
     """
 
     features: Features
+    despiker: Despiker
     standardisers: tuple[Standardiser, ...]
     training_size: int
     usual_remoteness: float
@@ -30,6 +32,8 @@ class Embedding:
     @classmethod
     def fit(cls, raw: Features, training_size: int) -> "Embedding":
         """Learn from the first `training_size` curves, and embed all."""
+        despiker = Despiker.fit(raw.observed[:training_size])
+        raw = raw.with_observed(despiker(raw.observed))
         standardisers = fit_standardisers(raw, slice(training_size))
         features = raw.standardised(standardisers)
         squares = squared_distances(features.observed, features.observed[:training_size])
@@ -37,11 +41,11 @@ class Embedding:
         remote = remoteness(squares)
         usual = float(np.median(remote[:training_size]))
         features = replace(features, novelty=_novelty(remote, usual))
-        return cls(features, standardisers, training_size, usual)
+        return cls(features, despiker, standardisers, training_size, usual)
 
     def embed(self, raw: Features) -> Features:
         """Treat new curves as the calibration curves were."""
-        new = raw.standardised(self.standardisers)
+        new = raw.with_observed(self.despiker(raw.observed)).standardised(self.standardisers)
         squares = squared_distances(new.observed, self.features.observed[: self.training_size])
         return replace(new, novelty=_novelty(remoteness(squares), self.usual_remoteness))
 

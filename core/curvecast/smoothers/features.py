@@ -61,6 +61,7 @@ class Features:
         latest: (n, 1) each, exponentially weighted sums of them.
         numbers, labels: (n, 1) each, one for each covariate of that sort.
         novelty: (n, 1), how many times farther than usual a curve is from the training part.
+        ages: (n, m), from which `recent` and `latest` are made; gone once they are standardised.
     """
 
     observed: Floats
@@ -70,6 +71,7 @@ class Features:
     labels: tuple[Floats, ...]
     dates: DateFeatures | None
     novelty: Floats
+    ages: Floats | None = None
 
     def __len__(self) -> int:
         return len(self.observed)
@@ -82,6 +84,13 @@ class Features:
         """Return these curves, followed by the other's."""
         both: Features = _blockwise(lambda *blocks: np.concatenate(blocks), self, other)
         return both
+
+    def with_observed(self, observed: Floats) -> "Features":
+        """Return raw features with other observed values, and the summaries of those."""
+        if observed is self.observed:
+            return self
+        recent, latest = _summaries(observed, self.ages)
+        return replace(self, observed=observed, recent=recent, latest=latest)
 
     @property
     def measured(self) -> tuple[Floats, ...]:
@@ -98,6 +107,7 @@ class Features:
             recent=None if self.recent is None else next(done),
             latest=tuple(next(done) for _ in self.latest),
             numbers=tuple(next(done) for _ in self.numbers),
+            ages=None,
         )
 
 
@@ -139,13 +149,10 @@ def describe(
     holidays: str | None,
 ) -> Features:
     """Return the raw features of n curves, from their (n, m) observed values and what is known."""
-    recent = dates = None
-    latest: tuple[Floats, ...] = ()
+    ages = dates = None
     if len(window.times) and len(window.unobserved):
-        age = window.ages - window.ages.min()
-        recent = observed * np.exp(-age / _RECENT)
-        summaries = observed @ np.exp(-age[:, None] / _MEMORIES)
-        latest = tuple(summaries[:, k : k + 1] for k in range(len(_MEMORIES)))
+        ages = np.broadcast_to(window.ages - window.ages.min(), observed.shape)
+    recent, latest = _summaries(observed, ages)
     numbers, labels = [], []
     for name, values in covariates.items():
         if history.covariates[name].labels is None:
@@ -162,7 +169,17 @@ def describe(
         labels=tuple(labels),
         dates=dates,
         novelty=np.ones((len(observed), 1)),
+        ages=ages,
     )
+
+
+def _summaries(observed: Floats, ages: Floats | None) -> tuple[Floats | None, tuple[Floats, ...]]:
+    """Return `recent` and `latest`."""
+    if ages is None:
+        return None, ()
+    sums = observed @ np.exp(-ages[0, :, None] / _MEMORIES)
+    latest = tuple(sums[:, k : k + 1] for k in range(len(_MEMORIES)))
+    return observed * np.exp(-ages[0] / _RECENT), latest
 
 
 def squared_distances(left: Floats, right: Floats, products: Floats | None = None) -> Floats:

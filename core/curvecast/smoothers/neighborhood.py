@@ -13,6 +13,7 @@ from scipy.special import expit
 
 from curvecast.arrays import Floats, Ints
 from curvecast.options import Kernel
+from curvecast.smoothers.despiking import despike_training
 from curvecast.smoothers.residuals import Residuals
 
 _MIN_NEIGHBORS = 3
@@ -67,6 +68,7 @@ def fit(
     distances: Floats, responses: Floats, ranked_from: int, kernel: Kernel, bandwidth: float
 ) -> NeighborhoodFit:
     """Prepare all that does not involve the new curve; the curves from `ranked_from` calibrate."""
+    responses = despike_training(responses, ranked_from)
     # With one curve's values taken off, a response that never varies is reproduced exactly.
     centred = responses - responses[0]
     others = _without_self(distances[ranked_from:], ranked_from)
@@ -105,6 +107,7 @@ def tune(
     distances: Floats, responses: Floats, kernel: Kernel, candidates: tuple[float, ...] | None
 ) -> tuple[float, Floats]:
     """Return the bandwidth with the least leave-one-out error, and its (n, D) residuals."""
+    responses = despike_training(responses, len(responses))
     others, centred = _without_self(distances, 0), responses - responses[0]
     widest_first = (
         candidates[::-1]

@@ -23,6 +23,7 @@ from curvecast.smoothers.covariances import (
     noise_sources,
     weighted_sums,
 )
+from curvecast.smoothers.despiking import despike_training
 from curvecast.smoothers.features import Features, fit_standardisers
 from curvecast.smoothers.marginal_likelihood import (
     JITTER,
@@ -83,6 +84,7 @@ class Blend:
     ) -> "Blend":
         """Tune on the curves of `batches`; fit to all (n, D) `responses` at their `horizons`."""
         tuning, covariances = batches.rows, batches.values
+        responses = despike_training(responses, tuning.stop)
         offset = np.median(responses[tuning], axis=0)
         centred, sources = responses - offset, noise_sources(features)
         shares = _shares(horizons, responses.shape[1])

@@ -65,4 +65,5 @@ def _unit(ordered: Floats) -> float:
     if not len(positive):
         return 0.0
     unit = min(float(positive[0]), 1.0)
-    return unit if (positive[:: len(positive) // 50 + 1] % unit == 0).mean() > 0.5 else 0.0
+    multiples = positive[:: len(positive) // 50 + 1] / unit
+    return unit if (np.abs(multiples - np.rint(multiples)) < 1e-6).mean() > 0.5 else 0.0
