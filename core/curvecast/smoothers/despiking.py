@@ -67,7 +67,9 @@ class Despiker:
         """Filter (k, m) curves. What is not wild stays to the last bit."""
         residuals = curves - self.centre
         kept = despiked(residuals, self.limit)
-        return curves if kept is residuals else np.where(kept == residuals, curves, self.centre + kept)
+        return (
+            curves if kept is residuals else np.where(kept == residuals, curves, self.centre + kept)
+        )
 
 
 def despike_training(responses: Floats, size: int) -> Floats:

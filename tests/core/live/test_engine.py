@@ -170,6 +170,24 @@ def test_one_wild_reading_in_the_history_leaves_the_band_of_use(wild, days_ago):
     assert np.abs(band.point - clean.point).mean() < width(clean) / 2
 
 
+@pytest.mark.parametrize("wild", [30_000, -1e6, 1e100])
+@pytest.mark.parametrize("slot", [0, 4, 8])
+def test_one_wild_reading_of_today_is_atypical_and_leaves_the_band_of_use(wild, slot):
+    model, spoiled = series(CURVES[:150]), CURVES[150, :9].copy()
+    spoiled[slot] = wild
+    clean, prediction = model.predict(CURVES[150, :9]).forecast, model.predict(spoiled)
+    interval = prediction.forecast.intervals[0]
+    assert (interval.upper - interval.lower).mean() < 1.5 * width(clean)
+    assert np.abs(prediction.forecast.point - clean.point)[9:].mean() < width(clean) / 2
+    assert "atypical_observation" in [warning.code for warning in prediction.warnings]
+
+
+def test_two_readings_of_a_closed_road_are_followed():
+    model, closed = series(CURVES[:150]), CURVES[150, :12].copy()
+    closed[10:] = 0
+    assert model.predict(closed).forecast.point[12] < 0.7 * CURVES[150, 12]
+
+
 def test_a_working_day_that_looks_like_a_sunday_is_atypical():
     model = series(CURVES[:140])
     assert model.predict(CURVES[140, :10]).warnings == ()

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from curvecast.arrays import Floats, Ints, Mask
-from curvecast.series.screening.order import quantile
+from curvecast.series.screening.order import is_varied, quantile
 from curvecast.series.screening.track import NOTHING, Runs, Track, Verdict
 from curvecast.series.spec import SeriesSpec
 
@@ -30,11 +30,15 @@ _REACH: Floats = np.abs(_CODES) * np.where(_IS_PLAIN, 0.1, 0.6)
 
 @dataclass(frozen=True, eq=False)
 class CodeNorms:
-    """Which codes the history `used`, and which would be `foreign` to it, with their `edges`."""
+    """Which codes the history `used`, and which would be `foreign` to it, with their `edges`.
+
+    It had so many `zeros`.
+    """
 
     used: Mask
     foreign: Mask
     edges: Floats
+    zeros: int
 
     def judge(self, track: Track) -> Verdict:
         """Judge the current period."""
@@ -43,7 +47,8 @@ class CodeNorms:
         which = _which(track.values)
         others = np.sort(track.values[which < 0])
         codes = self.used | (self.foreign & (_likes(others) == 0))
-        codes[_MINUS_ONE] &= self.used[_MINUS_ONE] or not _has_negatives(others)
+        if not self.used[_MINUS_ONE] and _MINUS_ONE in which:
+            codes[_MINUS_ONE] &= not (_has_negatives(others) or _drifts_below(track, self.zeros))
         return Verdict(track.places[(which >= 0) & codes[which]], NOTHING.doubtful)
 
 
@@ -64,9 +69,10 @@ def find_codes(track: Track) -> tuple[Verdict, CodeNorms]:
     piled = ~used & (ranges.lengths >= 5) & (_CODES != -1)
     for code in piled.nonzero()[0]:
         used[code] = _is_piled_up(track, others, code, ranges.lengths[code])
-    if used[_MINUS_ONE] and _drifts_below_zero(track):
+    zeros = int(np.count_nonzero(ordered == 0))
+    if used[_MINUS_ONE] and _drifts_below(track, zeros):
         used[_MINUS_ONE] = foreign[_MINUS_ONE] = False
-    norms = CodeNorms(used, foreign, _BOUNDS[used | foreign].ravel())
+    norms = CodeNorms(used, foreign, _BOUNDS[used | foreign].ravel(), zeros)
     if not used.any():
         return NOTHING, norms
     coded = _BOUNDS[used].ravel().searchsorted(track.values) % 2 == 1
@@ -94,8 +100,7 @@ def _foreign(others: Floats) -> Mask:
         return _IS_PLAIN.copy()
     outside = (quantile(others, 0.01) > _CODES) | (quantile(others, 0.99) < _CODES)
     # Among two or three states, such as 0 and 255, an ordinary number is one more state.
-    varied = np.count_nonzero(others[1:] != others[:-1]) >= 3
-    foreign: Mask = outside & (_likes(others) == 0) & (_IS_PLAIN | varied)
+    foreign: Mask = outside & (_likes(others) == 0) & (_IS_PLAIN | is_varied(others))
     foreign[~_IS_PLAIN & (_CODES < 0)] &= not _has_negatives(others)
     return foreign
 
@@ -118,7 +123,7 @@ def _is_piled_up(track: Track, others: Floats, code: int, count: int) -> bool:
     return len(jumps) >= 8 and quantile(jumps, 0.5) > abs(value) / 4
 
 
-def _drifts_below_zero(track: Track) -> bool:
+def _drifts_below(track: Track, zeros: int) -> bool:
     """Whether -1 is merely the lowest of a series that has no floor at 0, as a temperature."""
-    zeros, ones = (np.count_nonzero(track.values == value) for value in (0, -1))
-    return bool(_beside(track, _MINUS_ONE)[-1] <= 2 and zeros < 20 * ones)
+    beside, ones = _beside(track, _MINUS_ONE), np.count_nonzero(track.values == -1)
+    return bool(len(beside) and beside[-1] <= 2 and zeros < 20 * ones)

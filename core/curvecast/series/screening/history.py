@@ -43,7 +43,7 @@ class Screening:
 def screen(periods: Periods, spec: SeriesSpec) -> Screening:
     """Find the faults of finished periods. Each detector sees what those before it left."""
     reporter, table = Reporter(periods, spec), np.array(periods.values, np.float64, order="C")
-    track = Track.of(table)
+    track, day = Track.of(table), max(DAY // spec.step, 1)
 
     def drop(verdict: Verdict) -> Track:
         table.ravel()[verdict.faulty] = np.nan
@@ -53,12 +53,12 @@ def screen(periods: Periods, spec: SeriesSpec) -> Screening:
     track = drop(coded)
     changes, rate = find_spacing_changes(reporter, table)
     track = Track.of(table) if changes else track
-    out, outages = find_outages(track, table, periods.starts, spec)
+    out, outages = find_outages(track, table, periods.starts, day)
     track = drop(out)
     held, stuck = find_stuck(track)
     track = drop(held)
     (profile,) = column_quantiles(table, 0.5)
-    wild, spikes = find_spikes(track, profile, max(DAY // spec.step, 1))
+    wild, spikes = find_spikes(track, profile, day)
     drop(wild)
 
     findings = changes + find_level_shifts(reporter, table, profile)

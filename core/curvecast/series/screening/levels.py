@@ -4,7 +4,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from curvecast.arrays import Floats, Ints, Mask
-from curvecast.series.screening.findings import Finding, Reporter
+from curvecast.series.screening.findings import Finding, Reporter, number
 from curvecast.series.screening.order import column_quantiles
 
 LEAST_RATIO = 1.35
@@ -31,6 +31,7 @@ def find_level_shifts(reporter: Reporter, table: Floats, profile: Floats) -> lis
     sign, size = np.sign(change), np.abs(change)
     clearance = np.where(change > 0, low[after] - high[before], low[before] - high[after])
     sudden = (near[at] - near[at - FEWEST]) * sign >= 0.7 * size
+    sudden &= np.abs(near[at - FEWEST] - middle[before]) <= size / 2  # no return from a holiday
     latest = levels[np.minimum(at + window, len(rows))[:, None] - [1, 2, 3]]
     holds = (np.sort(latest, axis=1)[:, 1] - middle[before]) * sign >= size / 2
     found = (size >= np.log(LEAST_RATIO)) & (clearance >= size / 2) & sudden & holds
@@ -76,7 +77,8 @@ def _is_year_end(reporter: Reporter, rows: Ints) -> Mask:
 def _finding(reporter: Reporter, rows: Ints, change: float) -> Finding:
     width, period = reporter.periods.values.shape[1], reporter.spec.period
     ratio = float(np.exp(change))
-    how = f"{ratio:,.1f} times as high as" if ratio > 1 else f"{1 - ratio:.0%} lower than"
+    how = f"{number(float(f'{ratio:.2g}'))} times as high as"
+    how = f"{1 - ratio:.0%} lower than" if 0.05 < ratio < 1 else how
     message = (
         f"From {reporter.periods.starts[rows[0]]} the level is about {how} before, "
         f"judged by {len(rows)} {period}s."

@@ -13,6 +13,11 @@ def quantile(ordered: Floats, share: float) -> float:
     return float(ordered[round(share * (len(ordered) - 1))])
 
 
+def is_varied(ordered: Floats) -> bool:
+    """Whether some sorted values are more than the two or three states of a switch."""
+    return bool(np.count_nonzero(ordered[1:] != ordered[:-1]) >= 3)
+
+
 def column_quantiles(table: Floats, *shares: float) -> list[Floats]:
     """Do the same for each column, without its NaN. A column that has nothing else gives NaN."""
     if not len(table):

@@ -12,11 +12,11 @@ from curvecast.arrays import Floats, Mask
 from curvecast.series.screening.order import quantile, reach
 from curvecast.series.screening.track import NOTHING, Runs, Track, Verdict, is_weekly
 
-DOUBTFUL, TAME, HEAVY, ABSURD = 3.0, 5.0, 30.0, 100.0
-"""The sizes from which a spike is faulty: among counts, among other values with a light tail, among
-those with a heavy one, and among bursts."""
+DOUBTFUL, HEAVY, ABSURD = 3.0, 30.0, 100.0
+"""The sizes from which a spike is faulty: among counts, among other values, and among bursts."""
 LONGEST = 3
 _FEWEST_VALUES = 20
+_RECENT = 3000
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +59,7 @@ class SpikeNorms:
             heights = heights * (heights >= 0.5 * np.sqrt(np.abs(values[at])))
         sizes = np.fmax(deviations / self.above, deviations / -self.below)
         sizes = np.fmax(sizes, heights / self.height)
+        sizes[values[at] == 0] = 0  # Zeros have been judged as outages.
         odd[at] = sizes >= DOUBTFUL
         runs, sizes = Runs.where(odd), sizes[sizes >= DOUBTFUL]
         return runs, np.fmax.reduceat(sizes, runs.lengths.cumsum() - runs.lengths)
@@ -71,7 +72,9 @@ class SpikeNorms:
         near = (runs.first[long][1:] - runs.after[long][:-1] <= track.width).nonzero()[0]
         alone = runs.lengths < track.width
         alone[long.nonzero()[0][np.append(near, near + 1)]] = False
-        return np.where(long, alone & (sizes >= ABSURD), (sizes >= self.faulty) & ~dip)
+        return np.where(
+            long, alone & (sizes >= max(self.faulty, ABSURD)), (sizes >= self.faulty) & ~dip
+        )
 
     def _suspects(self, values: Floats) -> bool:
         lowest, highest = values.item(values.argmin()), values.item(values.argmax())
@@ -88,11 +91,15 @@ def find_spikes(track: Track, profile: Floats, day: int) -> tuple[Verdict, Spike
         return NOTHING, SpikeNorms(profile)
     norms, heights = _reaches(track, profile)
     runs, sizes = norms.measure(track, heights)
-    weekly = is_weekly(track.places[runs.first], day) & (sizes < ABSURD)
+    # A series with no shape of its own may be the base load under a machine's runs.
+    flat = np.nanmax(profile) - np.nanmin(profile) < norms.above
+    weekly = is_weekly(track.places[runs.first], day) & ((sizes < ABSURD) | flat)
     brief, days = (runs.lengths <= LONGEST) & ~weekly, len(track) / max(day, 24)
-    norms = replace(norms, faulty=_faulty_size(track.ordered, norms, int(brief.sum()), days))
+    size = _faulty_size(track.ordered, norms.counts, sizes[brief], days)
+    machine = flat and len(runs) > 3 and np.count_nonzero(runs.lengths > 1) >= len(runs) / 3
+    norms = replace(norms, faulty=np.inf if machine else size)
     faulty = norms.are_faulty(track, runs, sizes) & ~weekly
-    habit = np.count_nonzero(brief & ~faulty) > max(3, days / 10)
+    habit = machine or np.count_nonzero(brief & ~faulty) > max(3, days / 10)
     verdict = Verdict.on(track, runs, faulty, ~weekly & (not habit))
 
     # What the series does as a rule, or for long, is no surprise when it comes again.
@@ -111,7 +118,8 @@ def _reaches(track: Track, profile: Floats) -> tuple[SpikeNorms, Floats]:
     """Learn the reaches, none of which is less than the profile's. Also return the heights."""
     ordered, usual = track.ordered, Track.of(profile)
     middle, sample = quantile(ordered, 0.5), ordered[:: len(ordered) // 200 + 1]
-    counts = bool(quantile(ordered, 0.05) >= 0 and (sample % 1 == 0).mean() > 0.5)
+    counts = 0 <= quantile(ordered, 0.05) <= 0.4 * quantile(ordered, 0.95)
+    counts = counts and bool((sample % 1 == 0).mean() > 0.5)
     ups = ordered[ordered.searchsorted(middle, side="right") :] - middle
     downs = middle - ordered[: ordered.searchsorted(middle)][::-1]
     above = reach(ups, max(usual.values.max() - middle, 5.0 * counts))
@@ -121,17 +129,25 @@ def _reaches(track: Track, profile: Floats) -> tuple[SpikeNorms, Floats]:
         above = below = abs(middle) or np.inf
     heights = _heights(track, profile, counts)
     floor = max(_heights(usual, np.full_like(profile, np.nan), counts).max(), 2.0 * counts)
+    # The edges of a machine's long runs are as steep as those of its brief ones.
+    steps = np.sort(np.abs(np.diff(_levels(track.values[-_RECENT:], counts))))
+    floor = max(floor, quantile(steps, 0.97) / DOUBTFUL)
     height = reach(np.sort(heights[heights > 0]), floor, _FEWEST_VALUES) or np.inf
-    return SpikeNorms(profile, middle, below, above, height, counts), heights
+    # Other values than counts may be real far beyond their usual jumps, as prices are.
+    return SpikeNorms(profile, middle, below, above, height * (1 if counts else 3), counts), heights
 
 
-def _faulty_size(ordered: Floats, norms: SpikeNorms, spikes: int, days: float) -> float:
-    if quantile(ordered, 0.75) == ordered[0] or spikes > max(3, days / 2):
+def _faulty_size(ordered: Floats, counts: bool, sizes: Floats, days: float) -> float:
+    """Decide by the sort of series, and by the `sizes` of its brief spikes."""
+    if quantile(ordered, 0.75) == ordered[0] or len(sizes) > max(3, days / 2):
         return ABSURD  # Bursts are the nature of rain, or of a kettle.
-    if norms.counts:
-        return DOUBTFUL
-    tame = max(norms.above, norms.below) <= 2 * (quantile(ordered, 0.95) - quantile(ordered, 0.05))
-    return TAME if tame and spikes <= 3 else HEAVY
+    if counts:
+        return DOUBTFUL if days >= 14 else HEAVY
+    return ABSURD if np.count_nonzero(sizes < HEAVY) > 3 or days < 14 else HEAVY
+
+
+def _levels(values: Floats, counts: bool) -> Floats:
+    return np.copysign(np.sqrt(np.abs(values)), values) if counts else values
 
 
 def _heights(track: Track, profile: Floats, counts: bool) -> Floats:
@@ -139,9 +155,7 @@ def _heights(track: Track, profile: Floats, counts: bool) -> Floats:
 
     It is no more than twice the way from the profile, or a value between two spikes would be one.
     """
-    levels, usual, size = track.values, profile, len(track)
-    if counts:
-        levels, usual = (np.copysign(np.sqrt(np.abs(part)), part) for part in (levels, usual))
+    levels, usual, size = _levels(track.values, counts), _levels(profile, counts), len(track)
     ups, downs, lows, highs = np.zeros(size), np.zeros(size), levels[1:-1], levels[1:-1]
     for length in range(1, min(LONGEST, size - 2) + 1):
         count, before, after = size - length - 1, levels[: -length - 1], levels[length + 1 :]

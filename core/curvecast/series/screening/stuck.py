@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from curvecast.arrays import Floats, Mask
+from curvecast.series.screening.order import is_varied
 from curvecast.series.screening.track import NOTHING, Runs, Track, Verdict
 
 SURPRISE = 16.0
@@ -67,7 +68,7 @@ class StuckNorms:
 
 def find_stuck(track: Track) -> tuple[Verdict, StuckNorms]:
     """Judge the runs of equal values. Zeros count only in a series that also goes below them."""
-    if len(track) < 2:
+    if not is_varied(track.ordered):
         return NOTHING, StuckNorms(np.zeros(track.width), SURPRISE, np.zeros(0), 0, 0)
     lowest, highest = track.ordered[0], track.ordered[-1]
     surprise = _repeat_surprise(track)

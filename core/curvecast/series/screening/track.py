@@ -109,10 +109,10 @@ NOTHING = Verdict(np.zeros(0, np.int64), np.zeros(0, np.int64))
 
 
 def is_weekly(times: Ints, day: int) -> Mask:
-    """Say which times, in slots, are one of three a week apart, and not also of three days."""
+    """Say which times, in slots, are one of three a week apart, and do not also come in between."""
     if len(times) < 3:
         return np.zeros(len(times), bool)
-    others = times + day * np.array([[-14], [-7], [7], [14], [-1], [1]])
+    others = times + day * np.array([[-14], [-7], [7], [14], [-3], [3]])
     has = times[times.searchsorted(others).clip(max=len(times) - 1)] == others
-    weekly: Mask = (has[:3] & has[1:4]).any(axis=0) & ~(has[4] & has[5])
+    weekly: Mask = (has[:3] & has[1:4]).any(axis=0) & ~(has[4] | has[5])
     return weekly
