@@ -23,8 +23,9 @@ def detection(found: pd.DataFrame) -> None:
         shares += rows.told.mean(), rows.named.mean()
         table.append([name, str(len(rows)), *(f"{share:.3f}" for share in shares)])
     show(
-        "Precision is the share of the slots excluded as that kind that were put in, and recall a case's mean "
-        "share that is excluded. Reported cases have a finding or a doubt.",
+        "Precision is the share of the slots excluded as that kind that were put in, and "
+        "recall a case's mean share that is excluded. "
+        "Reported cases have a finding or a doubt.",
         table,
     )
 

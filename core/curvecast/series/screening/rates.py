@@ -103,4 +103,4 @@ def _first_place(counts: Ints, old: _Stretch, new: _Stretch) -> int:
     if min(old.rate, new.rate) >= 1:
         between[between == 0] = (old.rate + new.rate) / 2
     lead = np.cumsum((between - (old.rate + new.rate) / 2) * np.sign(old.rate - new.rate))
-    return old.last * counts.shape[1] + min(int(lead.argmax()) + 1, len(between) - 1)
+    return old.last * len(counts.T) + min(int(lead.argmax()) + 1, len(between) - 1)

@@ -82,7 +82,8 @@ class Runs:
     def positions(self) -> Ints:
         """Every position of every run."""
         lengths = self.lengths
-        return np.repeat(self.after - lengths.cumsum(), lengths) + np.arange(lengths.sum())
+        offsets: Ints = np.repeat(self.after - lengths.cumsum(), lengths)
+        return offsets + np.arange(len(offsets))
 
     def sums(self, weights: Floats | Mask) -> Floats:
         """Add up each run's `weights`, which are given for its `positions`."""

@@ -12,6 +12,7 @@ from curvecast.series.screening.zero_surprise import CERTAIN, UsualZeros, unit
 
 LONGEST_HOLIDAY = 3
 """Days in a row on which a site that has closing times may be closed as well."""
+_MOST_STRAYS = 6
 _BESIDE = np.arange(3)
 
 
@@ -56,10 +57,15 @@ class ZeroRuns:
     def surprises_in_context(self, chosen: Mask) -> Floats:
         """Return less for the `chosen` runs that have low values beside them, and 0 for others.
 
-        On a quiet day, or in a jam, zeros are that much less of a surprise.
+        On a quiet day, or in a jam, zeros are that much less of a surprise. A dead counter may give
+        stray counts, so runs that only a few values part are taken together.
         """
-        shares = np.zeros(len(chosen))
-        shares[chosen] = self._beside(self.runs[chosen], self.usual.low).prod(axis=0)
+        shares, runs = np.zeros(len(chosen)), self.runs[chosen]
+        if len(runs):
+            apart = np.diff((self.runs.after - self.runs.lengths.cumsum())[chosen]) > _MOST_STRAYS
+            opens, closes = np.append(True, apart), np.append(apart, True)
+            beside = self._beside(Runs(runs.first[opens], runs.after[closes]), self.usual.low)
+            shares[chosen] = beside.prod(axis=0)[opens.cumsum() - 1]
         return self.surprises * shares
 
     def are_weekly(self, chosen: Mask) -> Mask:

@@ -119,6 +119,13 @@ def test_a_long_outage_is_found_where_zeros_are_ordinary(days):
     assert not screening.faulty[days != 0].any()
 
 
+def test_stray_counts_do_not_hide_an_outage():
+    days = road()
+    days[50:54] = 0
+    days[[50, 51, 53], [20, 12, 9]] = 1
+    assert_found(days, days == 0, "outage")
+
+
 def test_an_outage_goes_on_across_missing_readings():
     days = road()
     days[50:53] = 0
