@@ -14,6 +14,7 @@ from curvecast_server.imports.reader.findings import Findings
 from curvecast_server.imports.reader.read import read_file
 from curvecast_server.imports.readings import import_readings
 from curvecast_server.imports.schemas import ImportQuery, ImportReport, checked
+from curvecast_server.imports.stamping import warn_of_restamping
 from curvecast_server.storage import Store
 
 _LISTED_IDS = 100
@@ -42,6 +43,8 @@ def import_file(
         is_empty = not (editor.writer.count_curves() or editor.writer.count_readings())
         if is_empty:
             editor.configure(stated.model_dump(exclude_unset=True))
+        elif isinstance(contents, SeriesContents):
+            warn_of_restamping(editor, contents, query.stamps, findings)
         editor.configure(named)
         if isinstance(contents, SeriesContents):
             outcome = import_readings(editor, contents, findings, is_empty=is_empty, named=named)

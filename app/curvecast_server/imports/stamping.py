@@ -55,6 +55,20 @@ def settle_stamps(
     return contents
 
 
+def warn_of_restamping(
+    editor: Editor, contents: SeriesContents, wanted: str | None, findings: Findings
+) -> None:
+    """Warn if an option that this file does not need would move the readings that are stored."""
+    own = editor.settings.stamps
+    if contents.stamping.has_both_ends and wanted not in (None, own):
+        findings.warn(
+            "stamps_changed",
+            f"`stamps={wanted}` moves every stored reading by one step. The file gives whole "
+            f"intervals and needs no such option; `stamps={own}` leaves the series as it was.",
+            stamps=own,
+        )
+
+
 def _later(contents: SeriesContents, seconds: int) -> SeriesContents:
     def moved(stamps: Stamps) -> Stamps:
         return Stamps(stamps.clock + seconds * MICROS, stamps.offsets)

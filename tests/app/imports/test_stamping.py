@@ -104,6 +104,8 @@ def test_numbered_hours_that_were_stored_as_starts_stay_so(send, client):
     send(CSV)
     report = send(ENDS["numbered"])
     assert (report["changed"], codes(report)) == (False, ["slots_numbered_from_one"])
+    trial = send(ENDS["numbered"], stamps="end", dry_run=True)
+    assert advice(trial, "stamps_changed") == {"stamps": "start"}
 
 
 def test_times_that_only_look_like_ends_get_advice(send, client):

@@ -52,9 +52,9 @@ AXIS = Vocabulary(
     "time t ds x grid age hour hours hr minute minutes second seconds day days doy week month year "
     "step timestep slot position point depth distance wavelength frequency zeit"
 )
-YEAR = Vocabulary("year y yr yy yyyy jahr année annee año ano anno jaar år rok")
+YEAR = Vocabulary("year y yr yy yyyy jjjj aaaa jahr année annee año ano anno jaar år rok")
 MONTH = Vocabulary("month m mo mon mm mth mnth monat mois mes mês mese maand månad måned")
-DAY = Vocabulary("day d dy dd dayofmonth tag jour día dia giorno dag")
+DAY = Vocabulary("day d dy dd tt jj dayofmonth tag jour día dia giorno dag")
 DAY_OF_YEAR = Vocabulary("doy yday dayofyear julianday")
 HOUR = Vocabulary(
     "hour hr hh h he hours hourofday hourending hourbeginning hourstarting time timeofday hhmm "
@@ -72,14 +72,12 @@ WEEKDAY = Vocabulary(
     "mo di mi do fr sa so"
 )
 CLOCK_NAME = Vocabulary("utc gmt local")
-_END = Vocabulary(
-    "end ending ended stop ende endzeit enddatum intervallende fin final fine fim eind einde "
-    "eindtijd slut sluttid endtime enddate hourending hourend intervalend intervalending periodend"
+# Words, alone or run together with those for a time: HOURENDING, Periodenende, starttime.
+_SIDE = (
+    "(hour|hr|interval+|period(en)?|time|date|zeit|slot|mess)?({})(time|date|zeit|datum|tijd|tid)?"
 )
-_START = Vocabulary(
-    "start starting begin beginning beginn anfang début debut inicio início inizio starttime "
-    "startzeit startdate hourbeginning hourstarting intervalstart periodstart"
-)
+_END = re.compile(_SIDE.format("end(e|ed|ing)?|stop|fin(al|e)?|fim|einde?|slut"))
+_START = re.compile(_SIDE.format("start(ing)?|beginn?(ing)?|anfang|d[ée]but|in[ií][cz]io"))
 _UNTIL = Vocabulary("to until till bis hasta tot até")
 _FROM = Vocabulary("from von desde van")
 VALUE = Vocabulary("value values val wert valeur valor valore waarde")
@@ -90,7 +88,7 @@ SENSOR = Vocabulary(
     "entityid series seriesid lane direction channel variable parameter element metric nmi mpan "
     "countpoint countsite countstation meteringpoint meterpoint zst zählstelle zaehlstelle "
     "zählpunkt zaehlpunkt messstelle messpunkt standort kanal richtung fahrstreifen capteur "
-    "estación estacion estação stazione sensore sito meetpunt telpunt locatie"
+    "estación estacion estação stazione sensore sito meetpunt telpunt locatie poste mprn"
 )
 DIRECTION = Vocabulary("direction richtung")
 _COUNTER = Vocabulary(
@@ -98,10 +96,13 @@ _COUNTER = Vocabulary(
     "medidor contatore stations"
 )
 _IDENTIFIER = Vocabulary("id no nr num number nummer numero numéro code codigo código ref name nom")
-NOT_SENSOR = Vocabulary(
+STATUS = Vocabulary(
     "status state quality qualität qn flag flags valid validated estimated revision version "
-    "firmware type file filename source batch request invoice bill tariff rate price holiday note "
-    "notes comment remark unit dst tz timezone offset"
+    "note notes comment remark"
+)
+CIRCUMSTANCE = Vocabulary(
+    "firmware type file filename source batch request invoice bill tariff rate price holiday "
+    "weather unit dst tz timezone offset"
 )
 TOTAL = Vocabulary(
     "total totals annual grandtotal sum average avg mean "
@@ -140,6 +141,6 @@ def side_of_interval(name: str) -> StampPosition | None:
     every = words(re.sub(r"[(\[]", " ", name))
     # In "time converted to UTC" the word means nothing.
     outer = " ".join(every[:1] + every[-1:])
-    is_end = _END.found_in(name) or _UNTIL.found_in(outer) or words(name) == ["he"]
-    is_start = _START.found_in(name) or _FROM.found_in(outer)
+    is_end = any(map(_END.fullmatch, every)) or _UNTIL.found_in(outer) or words(name) == ["he"]
+    is_start = any(map(_START.fullmatch, every)) or _FROM.found_in(outer)
     return None if bool(is_end) == bool(is_start) else "end" if is_end else "start"

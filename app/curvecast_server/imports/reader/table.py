@@ -58,12 +58,14 @@ class Cells:
 class Blocks:
     """Stacked tables, which begin at the rows `starts`. The filter `block=LABEL` picks one.
 
-    They `are_unlike` if their headers differ, or their titles name different sensors.
+    They `are_unlike` if their headers differ, or their titles name different sensors, and
+    `are_titled` if each has a header under a title that not all have.
     """
 
     starts: Ints
     labels: Sequence[str]
     are_unlike: bool
+    are_titled: bool
     are_chosen: bool = False
 
     @property
@@ -76,7 +78,7 @@ class Blocks:
 
     def question(self, error: type[AmbiguousFile] = AmbiguousFile) -> AmbiguousFile:
         """Return the refusal that offers them."""
-        cause = f"The file holds {len(self.labels):,} tables, one under another."
+        cause = f"The file holds {len(self.labels):,} stacked tables (several filters join them)."
         return error(cause, "filter", list(dict.fromkeys(self.filters)))
 
 

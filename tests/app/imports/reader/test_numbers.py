@@ -113,6 +113,7 @@ def test_a_code_among_the_other_values_is_just_a_value():
         (["120W", "-1,04kW", "980W"], {}, [120, -1040, 980]),
         (["900 kWh", "1.1 MWh"], {}, [900, 1100]),
         (["850 ms", "1.2 s", "900 ms"], {}, [850, 1200, 900]),
+        (["900 KiB", "1.5 MiB"], {}, [900, 1536]),
         (["950", "1.2 K", "3.1 Mil"], {}, [950, 1200, 3.1e6]),
         (["273 K", "280.5 K"], {}, [273, 280.5]),
         (["500 W", "1.5 kW"], {"unit": "kW"}, [0.5, 1.5]),
@@ -126,6 +127,7 @@ def test_units_with_other_prefixes_are_converted(cells, options, expected):
 def test_a_conversion_is_reported_and_another_quantity_is_not_converted():
     assert warning_codes(column(["1 W", "2 W", "3 kW"])) == ["units_converted"]
     assert read(column(["1 W", "2 W", "3 kV"]))[1].skipped == {"not_a_number": 1}
+    assert read(column(["1 mph", "2 mph", "3 kph"]))[0].values.tolist() == [1, 2]
 
 
 @pytest.mark.parametrize("code", [-999, -99.9, 9999, 65535])
@@ -136,4 +138,5 @@ def test_a_column_of_nothing_but_codes_is_refused(code):
 
 def test_a_few_values_that_could_be_codes_are_kept():
     assert warning_codes(column([999])) == []
-    assert warning_codes(column([-999])) == warning_codes(column([255] * 20)) != []
+    for cells in ([-999], [255] * 20, [-6999] * 20):
+        assert warning_codes(column(cells)) == ["suspected_no_data_code"]

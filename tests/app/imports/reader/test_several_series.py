@@ -25,13 +25,19 @@ LATER = CSV.replace("-01-", "-02-")
 
 
 @pytest.mark.parametrize("rows", [slice(0, 48), slice(500, 504), slice(0, 2400, 24)])
-@pytest.mark.parametrize(("name", "labels"), [("code", ["in", "out"]), ("Reg", [180, 280])])
+@pytest.mark.parametrize(("name", "labels"), [("code", ["in", "out"]), ("type", [180, 280])])
 def test_a_short_second_channel_is_asked_about(rows, name, labels):
     second = LONG[rows].assign(flow=1.0, **{name: labels[1]})
     data = pd.concat([LONG.assign(**{name: labels[0]}), second]).to_csv(index=False)
     option, candidates = refusal(data, value="flow")
     assert (option, candidates) == ("filter", [f"{name}={label}" for label in labels])
     assert set(read(data, value="flow", filter=candidates[:1])[0].values) == {5.5}
+
+
+def test_a_second_channel_that_is_stamped_a_little_later_is_asked_about():
+    second = LONG[:48].assign(time=LONG.time + pd.Timedelta("1min"), k="out")
+    data = pd.concat([LONG.assign(k="in"), second]).to_csv(index=False)
+    assert refusal(data) == ("filter", ["k=in", "k=out"])
 
 
 def test_a_flag_on_the_repeated_hour_is_no_second_series():
@@ -95,7 +101,7 @@ def test_one_change_of_an_unknown_label_is_warned_of():
 @pytest.mark.parametrize(
     ("data", "labels"),
     [
-        (f"Import\n{CSV}Export\n{OTHER}", ["Import", "Export"]),
+        (f"Usage report\nImport\n{CSV}Export\n{OTHER}", ["Import", "Export"]),
         (f"Meter 7\nKind,in\n\n{CSV}\n\nMeter 7\nKind,out\n\n{OTHER}", ["Kind in", "Kind out"]),
         (CSV + OTHER, ["1", "2"]),
         (CSV + OTHER.replace("time,flow", "Northbound"), ["1", "Northbound"]),
@@ -119,6 +125,11 @@ def test_stacked_tables_are_asked_about(data, labels):
         read(data, filter=["block=9"])
 
 
+def test_a_short_first_table_is_no_preamble():
+    days = "date,00:00,12:00\n2024-01-01,1,2\n2024-01-02,3,4\n"
+    assert refusal(days + table("date,a,b", "{t},1,2"))[0] == "filter"
+
+
 def test_a_later_table_has_its_own_header():
     data = CSV + table("Totals\ntime,a,b", "{t},1,{v}")
     assert readings(data, filter=["block=Totals a b"], value="b") == READINGS
@@ -128,6 +139,19 @@ def test_a_later_table_has_its_own_header():
 def test_joined_files_of_one_sensor_are_one_series(top):
     assert len(readings(top + CSV + top + LATER)) == 192
     assert set(readings(top + CSV + top + CSV)) == set(READINGS)
+
+
+@pytest.mark.parametrize("remark", ["# restarted, sensor replaced", "error,error"])
+def test_a_remark_among_the_rows_divides_nothing(remark):
+    data = f"Site: 7\n{CSV}{remark}\n" + LATER.partition("\n")[2]
+    assert (len(readings(data)), warning_codes(data)) == (192, [])
+
+
+def test_tables_with_other_titles_and_times_are_joined_with_a_warning():
+    data = f"Site 7, north\n{CSV}Site 7, south\n{LATER}"
+    [warning] = read(data)[1].warnings
+    assert (warning.code, len(readings(data))) == ("several_series", 192)
+    assert readings(data, **warning.options) == READINGS
 
 
 def nem12(*records):
@@ -179,6 +203,15 @@ def test_tables_in_a_json_list_are_offered(document, paths):
     data = json.dumps(document)
     assert refusal(data) == ("sheet", paths)
     assert readings(data, sheet=paths[1]) == READINGS
+
+
+def test_the_hours_within_days_of_json_are_joined():
+    days = [
+        {"date": RECORDS[k]["dateTime"][:10], "peak": 9, "hours": RECORDS[k : k + 24]}
+        for k in range(0, 96, 24)
+    ]
+    data = json.dumps({"days": days})
+    assert (len(readings(data)), readings(data, sheet="days.hours")) == (4, READINGS)
 
 
 def test_the_files_of_a_zip_are_offered_the_largest_first():

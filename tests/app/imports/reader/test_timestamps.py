@@ -20,6 +20,7 @@ def excel(time):
         *("%d %b %Y %H:%M", "%d-%b-%y %H:%M", "%B %d, %Y %I:%M %p", "%a, %d %b %Y %H:%M:%S"),
         *("%a %b %d %H:%M:%S %Y", "%A %d/%m/%Y %H:%M", "%d%b%Y:%H:%M:%S", "%d. Januar %Y %H:%M"),
         *("%Y%m%d%H", "%Y%m%d%H%M", "%Y%m%d%H%M%S", "%Y%m%dT%H%M%S", "%Y%m%d %H:%M", "%Y%m%d:%H%M"),
+        *("%y%m%d%H", "%y%m%d%H%M", "%y%m%d %H:%M"),
         *("%Y-%m-%dT%H", "%Y-%m-%d %H%M", "%d.%m.%Y %H.%M.%S", "%d.%m.%Y %H.%M", "%d/%m/%Y %Hh%M"),
         *("%Y年%m月%d日 %H:%M", "%Y-%m-%d_%H:%M", "%Y-%m-%d %H:%M:%S,000", "%Y-%m-%d-%H:%M"),
         *("%B %d, %Y at %I:%M %p", "%Y.%m.%d. %H:%M", "%Y-%m-%d %H:%M:%S.0000000"),
@@ -54,6 +55,8 @@ def test_one_column(spelling):
         ("date,time,flow", "{t:%m%d%y},{t:%H%M},{v}"),
         ("fecha,hora,flow", "{t:%d%m%Y},{t.hour},{v}"),
         ("date,utc time,local time,flow", lambda t, v: f"{t.date()},{t + 5 * HOUR},{t},{v}"),
+        ("OPR_DT,OPR_HR,flow", lambda t, v: f"{t.date()},{t.hour + 1},{v}"),
+        ("date,Hour Ending,flow", lambda t, v: f"{t.date()},HE{t.hour + 1:02},{v}"),
         ("YEAR,DOY,HR,flow", "{t.year},{t.day_of_year},{t.hour},{v}"),
         ("date,year,month,hour,flow", "{t:%Y-%m-%d},{t.year},{t.month},{t.hour},{v}"),
         ("date,interval,flow", lambda t, v: f"{t:%Y-%m-%d},{60 * t.hour},{v}"),
@@ -108,6 +111,15 @@ def test_months_begin_on_their_first_day(spelling):
     months = pd.date_range("2020-01-01", periods=30, freq="MS")
     data = "month,sales\n" + "".join(f"{month:{spelling}},{month.month}\n" for month in months)
     assert readings(data) == [(month.isoformat(), month.month) for month in months]
+
+
+@pytest.mark.parametrize(
+    ("dates", "first"),
+    [(("200108", "200109"), "2020-01-08"), (("24012024", "25012024"), "2024-01-24")],
+)
+def test_digits_that_also_fit_another_form_are_days_if_they_have_hours(dates, first):
+    rows = [f"{date},{hour},1\n" for date in dates for hour in range(24)]
+    assert readings("date,hour,flow\n" + "".join(rows))[8] == (f"{first}T08:00:00", 1)
 
 
 def test_columns_can_be_named_in_any_order():

@@ -8,6 +8,7 @@ import pyarrow.compute as pc
 from curvecast.arrays import Floats
 from curvecast.series.steps import DAY, HOUR, MINUTE
 from curvecast_server.imports.reader import names
+from curvecast_server.imports.reader.cells.dates import full_years
 from curvecast_server.imports.reader.cells.moments import Moments
 from curvecast_server.imports.reader.cells.written_times import parse_written_times
 from curvecast_server.imports.reader.errors import UnreadableFile
@@ -29,10 +30,17 @@ def parse_counted_times(numbers: Floats) -> Moments | None:
         return None
     low, typical, high = np.quantile(known, [0.05, 0.5, 0.95], method="nearest").tolist()
     digits = len(f"{typical:.0f}")
-    if digits in (6, 8, 10, 12, 14) and 1700 <= typical // 10 ** (digits - 4) < 2100:
+    # With a two-digit year: as Unix time, 2405170800 would lie decades ahead.
+    year = typical // 10 ** (digits - 2)
+    ends_in_year = digits == 8 and np.isin(known // 100 % 100, (19, 20)).all()
+    if digits in (8, 10, 12) and not ends_in_year and year > 20 and full_years(int(year)) > 2000:
+        seconds = _unpacked(numbers + 20 * 10**digits, digits + 2)
+    elif digits in (6, 8, 10, 12, 14) and 1700 <= typical // 10 ** (digits - 4) < 2100:
         seconds = _unpacked(numbers, digits)
-        if np.count_nonzero(~np.isnan(seconds)) >= 0.95 * len(known):
-            return Moments.from_seconds(seconds)
+    else:
+        seconds = np.full(1, np.nan)
+    if np.count_nonzero(~np.isnan(seconds)) >= 0.95 * len(known):
+        return Moments.from_seconds(seconds)
     if _EXCEL_DAYS[0] <= low and high <= _EXCEL_DAYS[1]:
         # Five decimals of a day are not quite a second, so whole minutes come first.
         seconds = (numbers.clip(-1e9, 1e9) - _EXCEL_1970) * DAY

@@ -108,6 +108,8 @@ def _fields(text: str) -> list[str]:
             return [str(_full_year(year)), str(months[0]), "1"]
         case [digits] if len(digits) == 8 and not words:
             return [digits[:4], digits[4:6], digits[6:]]
+        case [digits] if len(digits) == 6 and not words:
+            return [digits[:2], digits[2:4], digits[4:]]
         case [_, _] if words in ([], ["m"]) and sorted(map(len, numbers)) in ([1, 4], [2, 4]):
             return [*sorted(numbers, key=len, reverse=True), "1"]
     return []

@@ -14,7 +14,7 @@ NO_DATA = frozenset(
 
 _NUMBER = re.compile(
     r"""(=")?[-+−–('$€£¥\s]*(\d+([.,'’\s]\d{2,3})*([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?[-)"]?"""
-    r"(\s?[%‰°$€£¥]\w?|\s[^\W\d][\w/²³]{0,7}|[mkMG]?Wh?)?"
+    r"(\s?[%‰°$€£¥]\w?|\s[^\W\d][\w/²³]{0,7}|[mkMG]?Wh?|[mk][AV])?"
 )
 _CLOCK = re.compile(
     r"\d{1,2}([:h]\d\d(:\d\d([.,]\d+)?)?\s?([ap]\.?\s?m\.?)?|\s?[ap]\.?m\.?)"
@@ -24,6 +24,7 @@ _CLOCK = re.compile(
 _DATE = re.compile(
     r"(?:[^\W\d]{2,10}\.?,?\s)?"
     r"(\d{1,4}([-/.])\s?\d{1,2}\2\s?\d{1,4}(?!\d)|\d{4}[-/m]\d\d?$|\d\d?/\d{4}$|\d{4}\s?[年년]|\d{8}[t\s:_]\d"
+    r"|\d{6}\s\d\d?:\d\d"
     r"|\d\d?(st|nd|rd|th|\.)?[-/\s]?(de\s)?[^\W\d]{3,10}\.?[-/,\s]{0,2}(de\s)?\d\d"
     r"|[^\W\d]{3,10}\.?\s+\d\d?(st|nd|rd|th)?,?\s\d\d|\d{4}[-/\s][^\W\d]{3,10}[-/\s]\d"
     r"|(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[-/\s](\d\d?[-/])?(\d\d){1,2}\b)",

@@ -25,17 +25,15 @@ def check_no_data_codes(values: Floats, missing: Sequence[str], findings: Findin
         UnreadableFile: if there is nothing else.
     """
     is_code = np.isin(values, _CODES) | (np.abs(values) >= _HUGE)
-    if not is_code.any():
+    if len(values) and (is_code.all() or (values[0] <= -99 and not np.ptp(values))):
+        cause = f"All {len(values):,} values look like codes for no data, such as {values[0]:.12g}"
+        is_plain = is_code.all() and ((values <= -99) | (values >= 999)).all()
+        if is_plain and len(values) >= _FEWEST:
+            raise UnreadableFile(f"{cause}: nothing was measured. Choose another column or file.")
+        if len(values) >= _FEWEST or (is_plain and values[0] < 0):
+            findings.warn("suspected_no_data_code", f"{cause}. They were kept.")
         return
-    if is_code.all():
-        code = values[0]
-        cause = f"All {len(values):,} values are codes for no data, such as {code:.12g}"
-        if len(values) >= _FEWEST and ((values <= -99) | (values >= 999)).all():
-            raise UnreadableFile(f"{cause}; nothing was measured. Choose another column or file.")
-        if len(values) >= _FEWEST or code <= -99:
-            findings.warn(
-                "suspected_no_data_code", f"{cause}, by the look of them. They were kept."
-            )
+    if not is_code.any():
         return
     others = values[~is_code]
     low, high = others.min(), others.max()

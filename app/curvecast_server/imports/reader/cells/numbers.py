@@ -57,14 +57,22 @@ def parse_numbers(
     is_written = np.isnan(values) & ~_are_markers(cells, missing)
     written = cells if is_written.all() else Cells(cells.texts.filter(is_written))
     is_plain = written.matching(_PLAIN).all()
-    scale = None
+    scale, factors = None, np.ones(0)
     if not is_plain:
-        written, scale = _without_decoration(written, unit)
-    mark = choose_mark(written)
+        written, scale, factors = _without_decoration(written, unit)
+    is_scaled = factors != 1
+    # Beside 980 W, the 1.040 of 1.040 kW does not look like a thousand and forty.
+    marked = Cells(written.texts.filter(written.matching("[.,]"))) if is_scaled.any() else written
+    mark = choose_mark(marked)
     if is_plain and mark == ".":
         values[is_written] = written.texts.cast(pa.float64()).to_numpy()
     else:
         values[is_written] = _convert(written, mark)
+    if is_scaled.any():
+        rows = np.flatnonzero(is_written)[is_scaled]
+        # Rounded, since 1.001 * 1000 is not quite 1001.
+        pairs = zip(values[rows].tolist(), factors[is_scaled].tolist(), strict=True)
+        values[rows] = [float(f"{value * factor:.15g}") for value, factor in pairs]
     unreadable = np.isinf(values) | (is_written & np.isnan(values))
     codes = _convert(
         Cells(pa.array([code.replace(",", ".") for code in missing], pa.string())), "."
@@ -93,11 +101,15 @@ def _convert(cells: Cells, mark: DecimalMark) -> Floats:
     return values
 
 
-def _without_decoration(cells: Cells, unit: str | None) -> tuple[Cells, Scale | None]:
-    """Make digits, spaces and signs plain, and drop a currency or unit that most cells share."""
+def _without_decoration(cells: Cells, unit: str | None) -> tuple[Cells, Scale | None, Floats]:
+    """Make digits, spaces and signs plain, and drop a currency or unit that most cells share.
+
+    Also return the factor that takes each cell to the common unit.
+    """
+    factors = np.ones(len(cells))
     odd = ~cells.matching(r"^[-+]?[0-9.,]*$")
     if not odd.any():
-        return cells, None
+        return cells, None, factors
     texts = pc.utf8_normalize(cells.texts.filter(odd), "NFKC")
     parts = pc.extract_regex(texts, _UNIT)
     signs, places = Cells(parts.field("before")).encode()
@@ -106,17 +118,12 @@ def _without_decoration(cells: Cells, unit: str | None) -> tuple[Cells, Scale | 
     units, places = Cells(parts.field("after")).encode()
     counts = Counter(dict(zip(units, np.bincount(places).tolist(), strict=True)))
     scale = common_scale(counts + Counter({"": len(cells) - len(texts)}), unit)
-    powers = np.zeros(len(cells), np.int64)
-    for written, power in scale.powers.items() if scale else ():
+    for written, factor in scale.factors.items() if scale else ():
         if written:
             has_unit = places == units.index(written)
             bare = pc.utf8_trim_whitespace(pc.replace_substring(texts, written, ""))
             texts = pc.if_else(has_unit, bare, texts)
-            powers[np.flatnonzero(odd)[has_unit]] = power
+            factors[np.flatnonzero(odd)[has_unit]] = factor
     for pattern, replacement in _REWRITES:
         texts = pc.replace_substring_regex(texts, pattern, replacement)
-    texts = pc.replace_with_mask(cells.texts, pa.array(odd), texts)
-    if powers.any():  # As an exponent, since 1.04e3 is 1040 and 1.04 * 1000 need not be.
-        scaled = pc.binary_join_element_wise(texts, pa.array(powers).cast(pa.string()), "e")
-        texts = pc.if_else(Cells(texts).matching("[eE]") & (powers == 0), texts, scaled)
-    return Cells(texts), scale
+    return Cells(pc.replace_with_mask(cells.texts, pa.array(odd), texts)), scale, factors

@@ -10,12 +10,11 @@ import numpy as np
 from curvecast.arrays import Ints
 from curvecast_server.imports.reader import names
 from curvecast_server.imports.reader.cells.kinds import Kind, kind_of
-from curvecast_server.imports.reader.formats.header import Row, Shape
+from curvecast_server.imports.reader.formats.header import LONGEST_PREAMBLE, Row, Shape
 from curvecast_server.imports.reader.formats.ragged import RaggedRows
 from curvecast_server.imports.reader.table import Blocks
 
-_MOST_TITLE_ROWS = 20_000
-_LONGEST_PREAMBLE = 10
+_MOST_TITLE_CELLS = 100_000
 
 
 @dataclass(frozen=True)
@@ -42,24 +41,28 @@ def find_blocks(
     headings = [_Heading(0, known, [row for row in above if row != known])]
     for run in runs:
         rows = [ragged[row] for row in run]
-        own = known if known in rows else next(filter(shape.is_header, rows[::-1]), None)
+        # A remark with a comma in it is as wide as a header, but has none of its names.
+        headers = (row for row in rows[::-1] if shape.is_header(row) and _is_akin(row, known))
+        own = known if known in rows else next(headers, None)
         rest = [row for row in rows if row != own]
         # A row of data whose time is unreadable has a number; a title need not.
         if own or any(Kind.NUMBER not in map(kind_of, row) for row in rest):
-            headings.append(_Heading(int(run[0]), own or known, rest))
+            headings.append(_Heading(int(run[0]), own, rest))
     if len(headings) == 1:
         return None
-    titles = _differences([[_line(row) for row in one.titles] for one in headings])
-    columns = _differences([one.header or () for one in headings]) if known else []
+    # What stands above the first table's own title is about the whole file.
+    longest = max(len(one.titles) for one in headings[1:])
+    titles = _differences([[_line(row) for row in one.titles[-longest:]] for one in headings])
+    columns = _differences([one.header or known for one in headings]) if known else []
     labels = [
         " ".join(filter(None, parts))[:150].strip()
         for parts in zip(titles, columns or [""] * len(titles), strict=True)
     ]
-    names_sensors = all(titles) and any(map(names.SENSOR.found_in, titles))
     return Blocks(
         np.array([one.start for one in headings]),
         [label or str(place) for place, label in enumerate(labels, start=1)],
-        are_unlike=any(columns) or names_sensors,
+        are_unlike=any(columns) or _name_several_sensors(titles),
+        are_titled=all(titles) and all(one.header for one in headings),
     )
 
 
@@ -72,13 +75,13 @@ def _interruptions(ragged: RaggedRows, rows: Ints, shape: Shape) -> list[Ints]:
     # Dates may begin with a name, as may a title: "May 17, 2024", "Site 12".
     is_date = Kind.DATE in shape.kinds and 2 * len(suspects) > len(rows)
     odd = suspects[~cells.matching(r"\d\D+\d|\d{4}$" if is_date else r"^\W*\d")]
-    if not 0 < len(odd) <= _MOST_TITLE_ROWS:
+    if not 0 < len(odd) * shape.width <= _MOST_TITLE_CELLS:
         return []
     odd = np.array([k for k in odd if Kind.WORD in map(kind_of, ragged[rows[k]][: column + 1])])
     runs = [[int(place), int(place) + 1] for place in odd[:1]]
     for before, place in pairwise(odd.tolist()):
         between = range(before + 1, place)
-        is_preamble = len(between) <= _LONGEST_PREAMBLE and not any(
+        is_preamble = len(between) <= LONGEST_PREAMBLE and not any(
             shape.is_reading(ragged[rows[k]]) for k in between
         )
         if not is_preamble:
@@ -87,8 +90,23 @@ def _interruptions(ragged: RaggedRows, rows: Ints, shape: Shape) -> list[Ints]:
     return [
         rows[start:stop]
         for start, stop in runs
-        if any(shape.is_reading(ragged[row]) for row in rows[stop : stop + _LONGEST_PREAMBLE])
+        if any(shape.is_reading(ragged[row]) for row in rows[stop : stop + LONGEST_PREAMBLE])
     ]
+
+
+def _name_several_sensors(titles: Sequence[str]) -> bool:
+    """Whether all have a word such as "site", and not the same word after it."""
+    named = []
+    for title in set(titles):
+        words = [word for word in names.words(title) if not names.is_identifier(word)]
+        named.append({key: label for key, label in pairwise(words) if names.SENSOR.names(key)})
+    shared = set.intersection(*map(set, named))
+    return any(len({one[key] for one in named}) > 1 for key in shared)
+
+
+def _is_akin(row: Row, header: Row | None) -> bool:
+    known = set(map(names.comparable, header or ()))
+    return any(names.comparable(cell) in known or names.TIME.names(cell) for cell in row if cell)
 
 
 def _line(row: Row) -> str:

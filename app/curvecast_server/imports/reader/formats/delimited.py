@@ -18,7 +18,7 @@ from curvecast_server.imports.reader.formats.ragged import RaggedRows
 
 _DELIMITERS = "\t;|,"
 _CELLS_PER_BATCH = 200_000
-_LONE_STAMP = re.compile(r"[^\s,;|]+ \d\d?:[\d:.]+ ?([AP]M|Z|UTC|[-+]\d\d:?\d\d)?")
+_LONE_STAMP = re.compile(r"([^\s,;|]+|\w+ \w+ \d{4}) \d\d?:[\d:.]+ ?([AP]M|Z|UTC|[-+]\d\d:?\d\d)?")
 
 
 def split_text(data: bytes, findings: Findings) -> RaggedRows:

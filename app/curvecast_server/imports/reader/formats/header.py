@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import pairwise, zip_longest
+from itertools import islice, pairwise, zip_longest
 
 import numpy as np
 
@@ -13,6 +13,8 @@ from curvecast_server.imports.reader.errors import UnreadableFile
 from curvecast_server.imports.reader.options import ReadOptions
 
 SEARCHED_ROWS = 1000
+LONGEST_PREAMBLE = 10
+"""Of rows in a row that look like data."""
 _COMPARED_COLUMNS = 200
 
 Row = Sequence[str]
@@ -52,7 +54,7 @@ class Shape:
     def is_header(self, row: Row) -> bool:
         """Whether a row has a name, and no figure, for about every column."""
         kinds = [kind_of(cell) for cell in row if cell]
-        return len(kinds) >= max(2, self.width - 1) and set(kinds) == {Kind.WORD}
+        return len(kinds) >= self.width - 1 and set(kinds) == {Kind.WORD} and len({*row} - {""}) > 1
 
 
 def find_header(head: Iterable[Row], shape: Shape, options: ReadOptions) -> tuple[int | None, int]:
@@ -60,6 +62,7 @@ def find_header(head: Iterable[Row], shape: Shape, options: ReadOptions) -> tupl
     body, kinds, width = shape.body, shape.kinds, shape.width
     rows: list[Row] = []
     fits: list[bool] = []
+    head = iter(head)
     for row in head:
         rows.append(row)
         fits.append(_is_data(row, kinds, width))
@@ -67,9 +70,8 @@ def find_header(head: Iterable[Row], shape: Shape, options: ReadOptions) -> tupl
             break
     if not any(fits):
         raise UnreadableFile(f"No data begin in the first {SEARCHED_ROWS:,} rows of the file.")
-    # Rows that only might be data are a preamble if a header follows them.
-    sure = next((k for k, row in enumerate(rows) if fits[k] and shape.is_reading(row)), 0)
-    after = max((k + 1 for k in range(sure) if shape.is_header(rows[k])), default=0)
+    after = _end_of_preamble(rows, [] if options.header is False else head, shape)
+    fits = [_is_data(row, kinds, width) for row in rows] if len(rows) > len(fits) else fits
     pairs = (k for k in range(after, len(fits) - 1) if fits[k] and fits[k + 1])
     start = next(pairs, fits.index(True, after))
     if options.header is False:
@@ -86,6 +88,21 @@ def find_header(head: Iterable[Row], shape: Shape, options: ReadOptions) -> tupl
     if is_declared or (Kind.DATE not in kinds and _is_grid(rows[start], body, titled=False)):
         return start, start + 1
     return None, start
+
+
+def _end_of_preamble(rows: list[Row], more: Iterable[Row], shape: Shape) -> int:
+    """Return the place after a header that follows rows which look like data; else 0.
+
+    If nothing above the first reading could be a header, `rows` is extended to look below it.
+    """
+    sure = next((k for k, row in enumerate(rows) if shape.is_reading(row)), 0)
+    if Kind.DATE not in shape.kinds or any(_could_name(row, shape.width) for row in rows[:sure]):
+        return max((k + 1 for k in range(sure) if shape.is_header(rows[k])), default=0)
+    rows += islice(more, LONGEST_PREAMBLE)
+    for place, (row, below) in enumerate(pairwise(rows), start=1):
+        if shape.is_header(row) and any(map(names.TIME.occurs_in, row)) and shape.is_reading(below):
+            return place
+    return 0
 
 
 def _is_data(row: Row, kinds: Sequence[Kind], width: int) -> bool:

@@ -22,7 +22,8 @@ Columns = Mapping[str, Sequence[Any]]
 
 def table_in(document: Any, options: ReadOptions, findings: Findings) -> Table:
     """Find the document's table; of several, the option `sheet` names one by its path."""
-    found = dict(_tables(document, ""))
+    is_list_of_times = isinstance(document, list) and set(map(type, document)) == {str}
+    found = dict(_tables([{"time": x} for x in document] if is_list_of_times else document, ""))
     if not found:
         raise UnreadableFile(
             'The JSON holds no table. Send records, [{"time": ..., "value": ...}, ...], '
@@ -56,6 +57,9 @@ def columns_table(columns: Columns, findings: Findings) -> Table:
 def _main_path(found: Mapping[str, Columns | list[Any]]) -> str:
     """Pass over the lists of links or fields that often come beside the data."""
     with_figures = [path for path, table in found.items() if _has_figures(table)] or list(found)
+    # A table of days comes before the hours that they hold.
+    outer = {path for path in with_figures if isinstance(found[path], dict)}
+    with_figures = [x for x in with_figures if not x or x.rpartition(".")[0] not in outer]
     if len(with_figures) > 1:
         raise AmbiguousFile("The JSON holds several tables.", "sheet", with_figures)
     return with_figures[0]
@@ -73,8 +77,7 @@ def _tables(node: Any, path: str) -> Iterator[tuple[str, Columns | list[Any]]]:
     if isinstance(node, list) and len(node) == 1 and (inner := list(_tables(node[0], path))):
         yield from inner
     elif isinstance(node, list) and _wraps_tables(node):
-        for key, child in zip(_keys(node), node, strict=True):
-            yield from _tables(child, f"{path}.{key}" if path else key)
+        yield from _wrapped_tables(node, path)
     elif table := _as_table(node):
         yield path, table
     elif isinstance(node, dict):
@@ -83,14 +86,34 @@ def _tables(node: Any, path: str) -> Iterator[tuple[str, Columns | list[Any]]]:
 
 
 def _wraps_tables(items: list[Any]) -> bool:
-    """Whether records, such as one for each variable, hold tables that matter more than they do."""
-    if not items or not all(isinstance(item, dict) for item in items):
+    """Whether a list's items, such as one for each variable, hold tables of their own."""
+    if set(map(type, items)) == {list}:
+        return all(item and isinstance(item[0], dict) for item in items)
+    if set(map(type, items)) != {dict}:
         return False
     with suppress(UnreadableFile):
         inner = [table for item in items[:5] for _, table in _tables(item, "")]
-        if dated := [table for table in inner if _has_figures(table)]:
-            return any(map(_has_dates, dated)) or not _has_figures(_columns_of(items[:20]))
+        if inner := list(filter(_has_figures, inner)):
+            return any(map(_has_dates, inner)) or not _has_figures(_columns_of(items[:20]))
     return False
+
+
+def _wrapped_tables(items: list[Any], path: str) -> Iterator[tuple[str, Columns | list[Any]]]:
+    """Yield each item's tables. Items that are days are a table, and so are their lists joined."""
+    keys = _keys(items)
+    is_dated = (
+        len(items) > 20 and isinstance(items[0], dict) and _has_dates(_columns_of(items[:20]))
+    )
+    if not is_dated and kind_of(keys[0]) is not Kind.DATE:
+        for key, item in zip(keys, items, strict=True):
+            yield from _tables(item, f"{path}.{key}" if path else key)
+        return
+    yield path, _columns_of(items)
+    lists = [name for name, field in items[0].items() if isinstance(field, list)]
+    for name in lists:
+        rows = [row for item in items if isinstance(item.get(name), list) for row in item[name]]
+        if table := _as_table(rows):
+            yield f"{path}.{name}" if path else name, table
 
 
 def _has_dates(table: Columns | list[Any]) -> bool:
@@ -98,9 +121,9 @@ def _has_dates(table: Columns | list[Any]) -> bool:
     return sum(kind_of(str(x)) is Kind.DATE for part in islice(lists, 200) for x in part[:20]) > 2
 
 
-def _keys(items: list[dict[str, Any]]) -> list[str]:
+def _keys(items: list[Any]) -> list[str]:
     """Name records by their first field of text that differs in all, or else by position."""
-    fields = [dict(_flattened(item, "")) for item in items]
+    fields = [dict(_flattened(item, "")) if isinstance(item, dict) else {} for item in items]
     for name in fields[0]:
         keys = [x for one in fields if isinstance(x := one.get(name), str) and 0 < len(x) <= 60]
         if len(set(keys)) == len(items):

@@ -7,7 +7,7 @@ import numpy as np
 from curvecast.arrays import Ints
 from curvecast_server.imports.reader import limits
 from curvecast_server.imports.reader.cells.kinds import Kind, kind_of
-from curvecast_server.imports.reader.errors import NotInFile, UnreadableFile
+from curvecast_server.imports.reader.errors import NotInFile, UnreadableFile, listed
 from curvecast_server.imports.reader.findings import Findings
 from curvecast_server.imports.reader.formats.blocks import find_blocks
 from curvecast_server.imports.reader.formats.header import SEARCHED_ROWS, Shape, find_header
@@ -35,6 +35,13 @@ def find_table(ragged: RaggedRows, options: ReadOptions, findings: Findings) -> 
             raise blocks.question(NotInFile)
         elif blocks.are_unlike:
             raise blocks.question()
+        elif blocks.are_titled:
+            findings.warn(
+                "several_series",
+                f"The file's tables, {listed(blocks.labels, 5)}, were read as one series; if they "
+                "are several, pick one with `filter`.",
+                filter=[*options.filter, blocks.filters[0]],
+            )
     rows = filled[first:]
     if not len(rows):
         raise UnreadableFile("The file has a header but no rows of data.")

@@ -65,7 +65,8 @@ def read_series(source: Source, timeline: Timeline) -> SeriesContents:
         source.findings.warn(
             "event_log",
             "The rows come at no even step, as those of an event log do, and their values were "
-            f"averaged in each slot. {events.ADVICE} To add up the values, pass `aggregation=sum`.",
+            f"averaged in each slot. {events.ADVICE} `aggregation=sum` adds up the values, but "
+            "takes equal rows once.",
             aggregation="count",
             step=format_step(events.counting_step(stamps)),
         )

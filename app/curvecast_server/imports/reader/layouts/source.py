@@ -95,9 +95,9 @@ class Source:
         numbers = self.checked_numbers(columns, rows)
         kept = numbers.values if rows is None else numbers.values[np.tile(rows, len(columns))]
         check_no_data_codes(kept[~np.isnan(kept)], self.options.missing, self.findings)
-        if (scale := numbers.scale) and any(scale.powers.values()):
+        if (scale := numbers.scale) and scale.converted:
             self.findings.unit = scale.unit or None
-            scaled = listed(unit for unit, power in scale.powers.items() if power)
+            scaled = listed(scale.converted)
             target = quoted(scale.unit) if scale.unit else "plain numbers"
             self.findings.warn("units_converted", f"Values in {scaled} were converted to {target}.")
         return numbers

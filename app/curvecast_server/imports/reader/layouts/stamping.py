@@ -24,9 +24,9 @@ def read_stamping(source: Source, timeline: Timeline) -> tuple[Timeline, Stampin
     clock = moments.stamps.clock
     sides = (names.side_of_interval(table.names[column]) for column in timeline.columns[::-1])
     side = next(filter(None, sides), None)
-    others = source.columns(Kind.DATE, timeline.columns) + source.columns(Kind.CLOCK)
     has_end = side != "end" and any(
-        names.side_of_interval(table.names[column]) == "end" for column in others
+        names.side_of_interval(table.names[column]) == "end" and len(set(table.sample(column))) > 2
+        for column in [*timeline.again, *source.columns(Kind.CLOCK)]
     )
     if timeline.is_numbered or are_ranges(table.sample(timeline.columns[-1])):
         return timeline, Stamping(side if timeline.is_numbered else None, has_both_ends=True)

@@ -1,5 +1,6 @@
 """The columns that say when each row was measured, and their timestamps."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -102,7 +103,8 @@ def _counted_columns(source: Source, taken: Sequence[int | None]) -> list[int]:
     table = source.table
     found = []
     for column in source.columns(Kind.NUMBER, taken)[:20]:
-        is_named = names.TIME.occurs_in(table.names[column])
+        name = table.names[column]
+        is_named = names.TIME.occurs_in(name) or (names.DAY.names(name) and len(name) > 2)
         is_first = column == 0 and not names.SENSOR.names(table.names[0])
         if is_named or is_first or (column < 3 and not table.has_header):
             numbers = source.counts(table.column(column))
@@ -173,13 +175,29 @@ def _completed(source: Source, dates: list[int], again: Sequence[int]) -> Timeli
     taken = [*dates, source.chosen("value", source.options.value)]
     clocks = source.columns(Kind.CLOCK, taken)
     starts = _without_ends(source, clocks)
-    hour = starts[0] if starts else source.named(names.HOUR, taken)
+    hour = starts[0] if starts else _hour_column(source, taken)
     if hour is None:
         return Timeline(moments, dates, again)
+    # 200108 is a month, but a day if it has hours.
+    if len(dates) == 1 and all(len(text) == 6 for text in source.table.sample(dates[0])):
+        cells, dayfirst = source.table.column(dates[0]), source.options.dayfirst
+        moments = parse_packed_dates(cells, dayfirst, source.findings) or moments
     halves = (k for k in source.columns(Kind.WORD) if _HALVES.issuperset(source.table.sample(k)))
     detail = next(halves, None) if starts else source.named(names.MINUTE, [*taken, hour])
     times = [hour] if detail is None else [hour, detail]
     return _with_times(source, Timeline(moments, dates, again), times)
+
+
+def _hour_column(source: Source, taken: Sequence[int | None]) -> int | None:
+    """Return one that is named for the hour, or else has that in its name and runs through it."""
+    if (column := source.named(names.HOUR, taken)) is not None:
+        return column
+    for column in source.columns(Kind.NUMBER, taken)[:20]:
+        if names.HOUR.occurs_in(source.table.names[column]):
+            hours = set(source.counts(source.table.column(column)).tolist())
+            if 23 <= len(hours) <= 25 and hours <= set(range(26)):
+                return column
+    return None
 
 
 def _combined(source: Source, columns: list[int]) -> Timeline | None:
@@ -226,7 +244,10 @@ def _with_times(source: Source, dates: Timeline, times: Sequence[int]) -> Timeli
     table, moments = source.table, dates.moments
     timeline = replace(dates, columns=[*dates.columns, *times])
     cells = table.column(times[0])
-    if table.kinds[times[0]] is Kind.NUMBER:
+    is_coded = all(re.fullmatch("(HE?)[0-9]{1,2}", text) for text in table.sample(times[0]))
+    if is_coded:
+        cells = Cells(pc.utf8_ltrim(cells.texts, "HE"))
+    if is_coded or table.kinds[times[0]] is Kind.NUMBER:
         name = quoted(table.label(times[0]))
         seconds, is_numbered = seconds_of_day(source.counts(cells), name, source.findings)
         if len(times) > 1:
