@@ -23,11 +23,11 @@ def detections(sensor: RawSensor) -> pd.DataFrame:
         known = place.tested[0] + 1
         for fault, broken, changed in place.faults():
             if changed[:known].any():
-                rows.append(_judge(fault, broken.days(0, known), changed[:known]))
+                rows.append(judge(fault, broken.days(0, known), changed[:known]))
     return pd.DataFrame(rows).assign(sensor=sensor.name)
 
 
-def _judge(fault: Fault, sensor: RawSensor, changed: Mask) -> dict[str, object]:
+def judge(fault: Fault, sensor: RawSensor, changed: Mask) -> dict[str, object]:
     """Count the slots that are `flagged` as the fault's kind, and those of them that are `right`.
 
     The sensor's own faults count as wrong. Zeros that an outage covered count as right. A change of

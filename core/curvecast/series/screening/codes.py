@@ -21,6 +21,7 @@ _ALSO_ORDINARY = [-128, -127, -9, -1, 99, 99.9, 255]
 
 _CODES: Floats = np.array(sorted(_PLAIN + _ALSO_ORDINARY))
 _IS_PLAIN: Mask = ~np.isin(_CODES, _ALSO_ORDINARY)
+_FEWEST_OTHERS = 200
 _MINUS_ONE = int(_CODES.searchsorted(-1))
 # A code may have passed through single precision, or be the mean of several.
 _BOUNDS: Floats = _CODES[:, None] + 1e-7 * np.abs(_CODES)[:, None] * [-1, 1]
@@ -101,6 +102,7 @@ def _foreign(others: Floats) -> Mask:
     outside = (quantile(others, 0.01) > _CODES) | (quantile(others, 0.99) < _CODES)
     # Among two or three states, such as 0 and 255, an ordinary number is one more state.
     foreign: Mask = outside & (_likes(others) == 0) & (_IS_PLAIN | is_varied(others))
+    foreign[~_IS_PLAIN & (_CODES > 0)] &= len(others) >= _FEWEST_OTHERS
     foreign[~_IS_PLAIN & (_CODES < 0)] &= not _has_negatives(others)
     return foreign
 

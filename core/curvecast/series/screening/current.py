@@ -23,9 +23,8 @@ def screen_current(
     """
 
     def reporter() -> Reporter:
-        return Reporter(
-            Periods(np.array([start], "datetime64[D]"), values[None], counts[None]), spec
-        )
+        starts = np.array([start], "datetime64[D]")
+        return Reporter(Periods(starts, values[None], counts[None]), spec)
 
     track = Track.of(values)
     coded = norms.codes.judge(as_read(track, counts, spec))

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from curvecast.arrays import Floats, Ints, Mask
+from curvecast.arrays import Floats, Ints
 from curvecast.series.screening.findings import Finding, Reporter, number
 from curvecast.series.screening.order import column_quantiles
 
@@ -35,8 +35,6 @@ def find_level_shifts(reporter: Reporter, table: Floats, profile: Floats) -> lis
     latest = levels[np.minimum(at + window, len(rows))[:, None] - [1, 2, 3]]
     holds = (np.sort(latest, axis=1)[:, 1] - middle[before]) * sign >= size / 2
     found = (size >= np.log(LEAST_RATIO)) & (clearance >= size / 2) & sudden & holds
-    if spec.period == "day":
-        found &= (len(rows) - at >= window) | ~_is_year_end(reporter, rows[at])
 
     firsts: list[tuple[int, float]] = []
     for candidate in found.nonzero()[0]:
@@ -46,7 +44,8 @@ def find_level_shifts(reporter: Reporter, table: Floats, profile: Floats) -> lis
             halfway = middle[before[candidate]] + change[candidate] / 2
             lead = np.cumsum((halfway - levels[start : start + window]) * sign[candidate])
             first = min(start + int(lead.argmax()) + 1, len(rows) - 1)
-            if len(rows) - first >= FEWEST:
+            festive = spec.period == "day" and _is_year_end(reporter.periods.starts[rows[first]])
+            if len(rows) - first >= (window if festive else FEWEST):
                 firsts.append((first, middle[first + window] - middle[first]))
     return [_finding(reporter, rows[first : first + window], change) for first, change in firsts]
 
@@ -67,11 +66,9 @@ def _levels(reporter: Reporter, table: Floats, profile: Floats) -> tuple[Ints, F
     return rows, levels
 
 
-def _is_year_end(reporter: Reporter, rows: Ints) -> Mask:
-    """Whether days lie in the weeks around New Year, in which much of the world is quiet."""
-    moved = reporter.periods.starts[rows].astype("datetime64[D]") + np.timedelta64(18, "D")
-    year_end: Mask = moved - moved.astype("datetime64[Y]") < np.timedelta64(22, "D")
-    return year_end
+def _is_year_end(date: np.datetime64) -> bool:
+    """Whether a quiet time that begins on this date may be the weeks around New Year."""
+    return not "01-02" < str(date)[-5:] < "12-19"
 
 
 def _finding(reporter: Reporter, rows: Ints, change: float) -> Finding:

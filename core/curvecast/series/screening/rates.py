@@ -71,12 +71,11 @@ def _rates(counts: Ints) -> Floats:
     in_turn = np.count_nonzero(pairs == np.rint(2 * rates)[:, None], axis=1) >= _AGREEING * filled
     rates = np.where(agreeing, whole, np.where(in_turn, np.rint(2 * rates) / 2, np.nan))
     rates[filled < max(2, width / 100)] = np.nan
-    for row in ((filled <= (width + 1) // 2) & (filled >= 2)).nonzero()[0]:
-        slots = counts[row].nonzero()[0]
-        gaps = np.diff(slots)
-        gap = gaps.min()
-        even = np.count_nonzero(gaps == gap) >= _AGREEING * len(gaps)
-        rates[row] = rates[row] / gap if even and (gap == 1 or len(slots) >= 4) else np.nan
+    adjacent = np.count_nonzero((counts[:, 1:] > 0) & (counts[:, :-1] > 0), axis=1)
+    for row in ((adjacent < filled / 2) & (filled >= 2) & (width > 7)).nonzero()[0]:
+        gaps = np.diff(counts[row].nonzero()[0])
+        even = len(gaps) >= 3 and np.count_nonzero(gaps == gaps.min()) >= _AGREEING * len(gaps)
+        rates[row] = rates[row] / gaps.min() if even else np.nan
     return rates
 
 

@@ -9,12 +9,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from curvecast.arrays import Floats, Mask
+from curvecast.series.screening.heights import LONGEST, as_levels, heights_of
 from curvecast.series.screening.order import quantile, reach
 from curvecast.series.screening.track import NOTHING, Runs, Track, Verdict, is_weekly
 
 DOUBTFUL, HEAVY, ABSURD = 3.0, 30.0, 100.0
 """The sizes from which a spike is faulty: among counts, among other values, and among bursts."""
-LONGEST = 3
 _FEWEST_VALUES = 20
 _RECENT = 3000
 
@@ -43,7 +43,7 @@ class SpikeNorms:
         """Judge the current period. A fall that has not ended may be a jam."""
         if not len(track) or not self._suspects(track.values):
             return NOTHING
-        runs, sizes = self.measure(track, _heights(track, self.profile, self.counts))
+        runs, sizes = self.measure(track, heights_of(track, self.profile, self.counts))
         last = track.values[runs.after - 1]
         falling = (runs.after == len(track)) & (last >= 0) & (last < self.middle) & (sizes < HEAVY)
         return Verdict.on(track, runs, self.are_faulty(track, runs, sizes) & ~falling, sizes > 0)
@@ -72,9 +72,8 @@ class SpikeNorms:
         near = (runs.first[long][1:] - runs.after[long][:-1] <= track.width).nonzero()[0]
         alone = runs.lengths < track.width
         alone[long.nonzero()[0][np.append(near, near + 1)]] = False
-        return np.where(
-            long, alone & (sizes >= max(self.faulty, ABSURD)), (sizes >= self.faulty) & ~dip
-        )
+        absurd = sizes >= max(self.faulty, ABSURD)
+        return np.where(long, alone & absurd, (sizes >= self.faulty) & ~dip)
 
     def _suspects(self, values: Floats) -> bool:
         lowest, highest = values.item(values.argmin()), values.item(values.argmax())
@@ -125,12 +124,12 @@ def _reaches(track: Track, profile: Floats) -> tuple[SpikeNorms, Floats]:
     above = reach(ups, max(usual.values.max() - middle, 5.0 * counts))
     below = reach(downs, max(middle - usual.values.min(), 5.0 * counts))
     above, below = max(above, below / 2), max(below, above / 2)
-    if not above:
-        above = below = abs(middle) or np.inf
-    heights = _heights(track, profile, counts)
-    floor = max(_heights(usual, np.full_like(profile, np.nan), counts).max(), 2.0 * counts)
+    if not (above and below):
+        above = below = abs(middle) or np.inf  # The series all but never varies.
+    heights = heights_of(track, profile, counts)
+    floor = max(heights_of(usual, np.full_like(profile, np.nan), counts).max(), 2.0 * counts)
     # The edges of a machine's long runs are as steep as those of its brief ones.
-    steps = np.sort(np.abs(np.diff(_levels(track.values[-_RECENT:], counts))))
+    steps = np.sort(np.abs(np.diff(as_levels(track.values[-_RECENT:], counts))))
     floor = max(floor, quantile(steps, 0.97) / DOUBTFUL)
     height = reach(np.sort(heights[heights > 0]), floor, _FEWEST_VALUES) or np.inf
     # Other values than counts may be real far beyond their usual jumps, as prices are.
@@ -143,28 +142,4 @@ def _faulty_size(ordered: Floats, counts: bool, sizes: Floats, days: float) -> f
         return ABSURD  # Bursts are the nature of rain, or of a kettle.
     if counts:
         return DOUBTFUL if days >= 14 else HEAVY
-    return ABSURD if np.count_nonzero(sizes < HEAVY) > 3 or days < 14 else HEAVY
-
-
-def _levels(values: Floats, counts: bool) -> Floats:
-    return np.copysign(np.sqrt(np.abs(values)), values) if counts else values
-
-
-def _heights(track: Track, profile: Floats, counts: bool) -> Floats:
-    """Return how far each value, alone or in a brief run, is above or below both neighbours.
-
-    It is no more than twice the way from the profile, or a value between two spikes would be one.
-    """
-    levels, usual, size = _levels(track.values, counts), _levels(profile, counts), len(track)
-    ups, downs, lows, highs = np.zeros(size), np.zeros(size), levels[1:-1], levels[1:-1]
-    for length in range(1, min(LONGEST, size - 2) + 1):
-        count, before, after = size - length - 1, levels[: -length - 1], levels[length + 1 :]
-        lows = np.minimum(lows[:count], levels[length:-1])
-        highs = np.maximum(highs[:count], levels[length:-1])
-        up, down = lows - np.maximum(before, after), np.minimum(before, after) - highs
-        for shift in range(1, length + 1):
-            for found, height in ((ups[shift:][:count], up), (downs[shift:][:count], down)):
-                np.maximum(found, height, out=found)
-    away = 2 * (levels - usual[track.slots])
-    heights: Floats = np.maximum(np.maximum(np.fmin(ups, away), np.fmin(downs, -away)), 0)
-    return heights
+    return ABSURD if np.count_nonzero(sizes < ABSURD) > 3 or days < 14 else HEAVY

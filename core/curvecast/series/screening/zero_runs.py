@@ -101,9 +101,7 @@ class ZeroRuns:
         endless = runs.lengths >= max(self.day, 7)
         if not endless.any():
             return endless
-        rows = track.places // track.width
-        without = np.count_nonzero(np.diff(rows)) - np.count_nonzero(np.diff(rows[runs.positions]))
-        lengths = np.sort(np.concatenate([np.zeros(without), runs.lengths]))
+        lengths = self._lengths
         usual = max(8 * quantile(lengths, 0.9), 3 * reach(lengths, max(self.day / 4, 2)))
         endless &= runs.lengths >= usual
         sizes, width = np.abs(track.values), max(3 * self.day, 7)
@@ -115,13 +113,29 @@ class ZeroRuns:
         return endless
 
     def are_beyond_doubt(self, endless: Mask) -> Mask:
-        """Say which `endless` runs are no first weekend, no switch at rest, and no warm spell."""
+        """Say which `endless` runs are no idle switch, drought, first weekend or warm spell."""
         track, middle = self.track, self.usual.middle
-        sure = (self.living_days >= 14) | (self.runs.lengths > LONGEST_HOLIDAY * self.day)
-        sure &= endless & (endless.any() and is_varied(track.ordered))
+        if (
+            not endless.any()
+            or not is_varied(track.ordered)
+            or quantile(self._lengths, 0.9) > self.day
+        ):
+            return np.zeros_like(endless)
+        sure = endless & (
+            (self.living_days >= 14) | (self.runs.lengths > LONGEST_HOLIDAY * self.day)
+        )
         if sure.any() and np.nanmax(middle) > 10 * unit(track.ordered) and not track.is_signed:
             sure[sure] = self._beside(self.runs[sure], middle).max(axis=0) > 0.25
         return sure
+
+    @lazy
+    def _lengths(self) -> Floats:
+        """The lengths in order, with 0 for each period that has no run."""
+        rows = self.track.places // self.track.width
+        without = np.count_nonzero(np.diff(rows)) - np.count_nonzero(
+            np.diff(rows[self.runs.positions])
+        )
+        return np.sort(np.concatenate([np.zeros(without), self.runs.lengths]))
 
     @lazy
     def _times(self) -> Ints:

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from curvecast.evaluation.simulated import traffic
 from tests.core.series.screening.series import DAYS, at, road, screened, screened_today, verdicts
 
 
@@ -80,6 +81,12 @@ def test_a_lasting_change_of_level_is_reported_and_kept(first, factor):
     assert screening.findings[0].start == np.datetime64("2024-01-01") + first
     assert ("% lower" if factor < 1 else "times as high") in screening.findings[0].message
     assert (screening.values == days).all()
+
+
+def test_a_quiet_new_year_is_no_shift_while_it_lasts():
+    days = traffic(370, 24)
+    days[357:] /= 2
+    assert screened(days).findings == ()
 
 
 def test_a_season_and_a_holiday_week_are_no_shift():

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from curvecast.evaluation.simulated import traffic
 from tests.core.series.screening.series import (
     DAYS,
     HOURS,
@@ -37,6 +38,13 @@ def test_a_spike_is_named_with_its_value_and_time():
 def test_spikes_go_up_or_down_for_a_few_readings(value, length):
     days, places = road(96), (50, slice(48, 48 + length))
     days[places] = value
+    assert_found(days, places, "spike")
+
+
+def test_a_long_history_has_no_blind_spot():
+    days = traffic(260, 96)
+    places = np.unravel_index([11_999, 12_000, 12_001, 24_000], days.shape)
+    days[places] = 9000
     assert_found(days, places, "spike")
 
 
@@ -139,6 +147,13 @@ def test_a_value_that_does_not_move_is_stuck(places):
     days[places] = 2345
     (finding,) = assert_found(days, places, "stuck")
     assert "are 2,345" in finding.message
+
+
+def test_a_sensor_may_stick_often_or_at_full_scale():
+    days = road()
+    days[5::12, 8:18] = days[5::12, 7:8] + 1
+    days[50, 6:16] = 16_383
+    assert_found(days, days != road(), "stuck")
 
 
 @pytest.mark.parametrize("code", [-999, -999.9, np.float32(-999.9), 9999, 65535, -1, 9.96921e36])

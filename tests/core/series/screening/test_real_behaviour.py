@@ -83,6 +83,12 @@ def test_a_series_of_nothing_but_zeros_is_only_doubted():
     assert verdicts(screened(np.zeros((20, 24))).findings) == [("outage", False)]
 
 
+def test_a_dry_season_stays():
+    rain = DOUBTFUL["rain"].copy()
+    rain[20:90] = 0
+    assert not screened(rain).faulty.any()
+
+
 def test_a_brief_jam_stays():
     days = road(96)
     days[50, 32:35] = np.round(days[50, 32:35] / 4)
