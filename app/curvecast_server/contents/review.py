@@ -22,7 +22,7 @@ class Review:
     """All that is kept of a screening. With `screening=off`, no finding is `excluded`.
 
     Attributes:
-        recent: the findings that end in the last 28 periods.
+        recent: the findings of the last 28 periods.
         periods, complete, usable: how many periods there are; how many of them the gap rule lets
             through as they were given, and how many once faults and exclusions are out.
     """
@@ -80,9 +80,20 @@ def review(
         for each in (periods, kept)
     )
     findings = _as_applied(screening.findings, settings)
-    recent = tuple(one for one in findings if one.stop > periods.starts[-_RECENT_PERIODS:][0])
+    recent = tuple(one for one in findings if _is_recent(one, periods.starts[-_RECENT_PERIODS:][0]))
     advice = tuple(advise(periods, spec, complete))
     return kept, Review(screening.norms, findings, recent, advice, len(periods), complete, usable)
+
+
+def _is_recent(finding: Finding, since: np.datetime64) -> bool:
+    """A change is news when it begins, and for as long as it asks for another setting."""
+    is_settled = finding.kind in ("spacing_change", "level_shift") and not remedy(finding)
+    return bool(finding.start >= since if is_settled else finding.stop > since)
+
+
+def remedy(finding: Finding) -> dict[str, str]:
+    """Return the settings that a finding's message offers."""
+    return {"aggregation": "sum"} if "aggregation=sum" in finding.message else {}
 
 
 def _as_applied(findings: Sequence[Finding], settings: CollectionSettings) -> tuple[Finding, ...]:

@@ -19,14 +19,8 @@ class Outcome:
     unfinished: str | None = None
 
     @staticmethod
-    def of(
-        changes: Changes,
-        ids: Sequence[str],
-        curves: Floats,
-        grid: Floats,
-        unfinished: str | None = None,
-    ) -> "Outcome":
-        """Apply the gap rule to the finished `curves`."""
+    def of(changes: Changes, ids: Sequence[str], curves: Floats, grid: Floats) -> "Outcome":
+        """Apply the gap rule to plain curves."""
         filled = fill_gaps(curves, grid)
         left_out = [name for name, usable in zip(ids, filled.usable, strict=True) if not usable]
-        return Outcome(changes, len(filled.values), left_out, filled.filled_points, unfinished)
+        return Outcome(changes, len(filled.values), left_out, filled.filled_points)

@@ -6,15 +6,13 @@ import numpy as np
 
 from curvecast.series import (
     Stamps,
-    cut_periods,
     format_step,
     infer_period,
     infer_step,
-    without_open_slot,
 )
-from curvecast.series.absence import with_zeros
 from curvecast.series.steps import DAY
 from curvecast_server.collections.editing import Editor
+from curvecast_server.imports.assessment import assess
 from curvecast_server.imports.covariates import import_covariates
 from curvecast_server.imports.curves import stored_curves
 from curvecast_server.imports.outcome import Outcome
@@ -69,19 +67,24 @@ def import_readings(
     if contents.covariates is not None:
         import_covariates(editor, contents.covariates, spec)
     if step is not None and step != spec.step:
-        effect = "slots stay empty"
+        effect, remedy = "slots stay empty", {}
         if step < spec.step:
             verb = _SHARING.get(spec.aggregation, "taken together")
             effect = f"readings that share a slot are {verb}"
+            if (
+                spec.aggregation == "mean"
+                and (batch.values >= 0).all()
+                and not (batch.values % 1).any()
+            ):
+                effect += "; if they are counts, pass `aggregation=sum`"
+                remedy = {"aggregation": "sum"}
         findings.warn(
             "step_differs",
             f"The file's readings are about {format_step(step)} apart and the series' step is "
             f"{format_step(spec.step)}, so {effect}.",
+            **remedy,
         )
-    periods = without_open_slot(cut_periods(batch, spec), spec)
-    ids, done = periods.ids, int(periods.finished.sum())
-    curves = with_zeros(periods[:done], spec).values
-    return Outcome.of(changes, ids[:done], curves, spec.grid, next(iter(ids[done:]), None))
+    return assess(editor, batch, changes, findings, is_new=is_empty)
 
 
 def _choose_counting_step(editor: Editor, stamps: Stamps, findings: Findings) -> None:

@@ -150,7 +150,9 @@ class ImportReport(BaseModel):
     unchanged: int
     curves_read: int = Field(description="Curves, or periods with a reading.")
     curves_usable: int = Field(description="Those that are complete enough to learn from.")
-    curves_left_out: int = Field(description="Stored, but kept out of the history by their gaps.")
+    curves_left_out: int = Field(
+        description="Stored, but kept out of the history by gaps or faults."
+    )
     left_out: list[str] = Field(description="The ids of the first 100 of those.")
     unfinished_period: str | None = Field(description="The last period, if it is still open.")
     gaps_filled: int = Field(description="Grid points that are interpolated, for learning only.")

@@ -66,11 +66,16 @@ def _report(
 ) -> ImportReport:
     settings = editor.settings
     if len(outcome.left_out) > outcome.usable:
-        remedy = "A longer `step` may help" if settings.is_series else "Check the layout and grid"
+        # A series' other warnings have the remedy, where its values show one.
+        cause, remedy = (
+            ("gaps or faults", "")
+            if settings.is_series
+            else ("gaps", " Check the layout and grid.")
+        )
         findings.warn(
             "mostly_left_out",
-            f"{len(outcome.left_out):,} curves have gaps too long to learn from, "
-            f"and {outcome.usable:,} do not. {remedy}.",
+            f"{len(outcome.left_out):,} curves have {cause} too long to learn from, "
+            f"and {outcome.usable:,} do not.{remedy}",
         )
     return ImportReport.model_validate(
         vars(findings)

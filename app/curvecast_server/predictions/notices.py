@@ -11,7 +11,7 @@ from curvecast_server.contents.loaded import Contents, SeriesContents
 from curvecast_server.contents.review import Review
 from curvecast_server.predictions.observations import Seen
 from curvecast_server.quality.findings import of_premature, spoken
-from curvecast_server.quality.notices import summarised
+from curvecast_server.quality.notices import closed_slots_notice, summarised
 from curvecast_server.quality.schemas import Finding
 
 
@@ -40,17 +40,12 @@ def series_notices(
             f"{_weekday(seen.start)}s regularly have no readings, so the bands are learned from "
             "other days and may cover less often than their level.",
         )
-    yield from summarised(of_premature(series), "the forecast")
+    yield from summarised(of_premature(series.premature, series.settings), "the forecast")
     yield from summarised(found, "the observation")
     yield from summarised(review.recent, "what is learned")
     yield from (Notice(advice.code, advice.message) for advice in review.advice)
     if outset.slots is not None:
-        points = len(series.spec.grid)
-        yield Notice(
-            "closed_slots",
-            f"{points - len(outset.slots):,} of the {points:,} slots regularly have no reading. "
-            "They are not forecast, and count in no total.",
-        )
+        yield closed_slots_notice(len(outset.slots), series.spec)
 
 
 def with_remedy(

@@ -4,13 +4,13 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from curvecast.series import Periods, SeriesSpec, Stamps, screening
+from curvecast.series import Periods, Readings, SeriesSpec, Stamps, screening
 from curvecast.series.advice import Advice
 from curvecast.series.stamps import NO_OFFSET
 from curvecast.series.zones import MICROS
 from curvecast_server.contents.clock import local_time
 from curvecast_server.contents.exclusions import excluded_slots
-from curvecast_server.contents.loaded import SeriesContents
+from curvecast_server.contents.review import remedy
 from curvecast_server.contents.settings import CollectionSettings
 from curvecast_server.quality.schemas import Finding
 
@@ -21,7 +21,9 @@ def of_screening(found: Sequence[screening.Finding], spec: SeriesSpec) -> Iterat
         return
     texts = _timestamps([local_time(end) for one in found for end in (one.start, one.stop)], spec)
     for one, start, stop in zip(found, texts[::2], texts[1::2], strict=True):
-        yield Finding.model_validate(vars(one) | {"start": start, "stop": stop})
+        yield Finding.model_validate(
+            vars(one) | {"start": start, "stop": stop, "options": remedy(one)}
+        )
 
 
 def of_exclusions(settings: CollectionSettings, periods: Periods) -> Iterator[Finding]:
@@ -61,12 +63,11 @@ def of_advice(advice: Sequence[Advice], periods: Periods, spec: SeriesSpec) -> I
         )
 
 
-def of_premature(series: SeriesContents) -> Iterator[Finding]:
-    """Yield one finding for all readings that are dated far in the future."""
-    if series.premature is None:
+def of_premature(readings: Readings | None, settings: CollectionSettings) -> Iterator[Finding]:
+    """Yield one finding for all readings that are dated far in the future, if there are any."""
+    if not readings or (spec := settings.spec) is None:
         return
-    spec, count = series.spec, len(series.premature)
-    local = series.premature.stamps.local(spec.timezone)
+    count, local = len(readings), readings.stamps.local(spec.timezone)
     # Whole seconds round them, so that deleting this span deletes them wherever stamps count.
     first = (int(local.min()) - (spec.stamps == "end")) // MICROS * MICROS
     start, stop, dated = _timestamps(
@@ -80,7 +81,7 @@ def of_premature(series: SeriesContents) -> Iterator[Finding]:
         start=start,
         stop=stop,
         readings=count,
-        excluded=series.settings.screening == "auto",
+        excluded=settings.screening == "auto",
         message=f"{which}, which is in the future and long after the reading before.",
     )
 

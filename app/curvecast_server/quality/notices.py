@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from curvecast.results.prediction import Notice
-from curvecast.series import screening
+from curvecast.series import SeriesSpec, screening
 from curvecast_server.quality.schemas import Finding
 
 _NO_FAULTS = ("level_shift", "exclusion", "spacing_change")
@@ -26,3 +26,12 @@ def summarised(
             subject = "The reading is" if count == 1 else f"The {count:,} readings are"
             sentences.append(f"{subject} {f'left out of {left_out_of}' if excluded else 'kept'}.")
         yield Notice(kind, " ".join(sentences))
+
+
+def closed_slots_notice(open_slots: int, spec: SeriesSpec) -> Notice:
+    """Say how many slots are closed."""
+    return Notice(
+        "closed_slots",
+        f"{len(spec.grid) - open_slots:,} of the {len(spec.grid):,} slots regularly have no "
+        "reading. They are not forecast, and count in no total.",
+    )

@@ -36,7 +36,10 @@ def _all_findings(series: SeriesContents) -> list[Finding]:
     spec, settings, current = series.spec, series.settings, series.current
     review, today = series.review(current), series.period(current)
     screened = [*review.findings, *review.screen_current(today, settings)[1]]
-    found = [*findings.of_screening(screened, spec), *findings.of_premature(series)]
+    found = [
+        *findings.of_screening(screened, spec),
+        *findings.of_premature(series.premature, settings),
+    ]
     if settings.exclusions or review.advice:
         periods = Periods.join([series.past.periods, series.last_period])
         found += findings.of_exclusions(settings, periods)

@@ -152,7 +152,7 @@ def test_another_sensor_over_a_series_is_warned_of(send):
 
 def test_a_warnings_options_follow_its_advice(send):
     data = f"{CSV}2024-01-15 00:00,-9999\n2024-01-15 01:00,off\n"
-    [warning] = send(data, missing="off", dry_run=True)["warnings"]
+    warning = send(data, missing="off", dry_run=True)["warnings"][0]
     assert send(data, **warning["options"])["skipped"] == {"no_value": 2}
 
 

@@ -47,7 +47,7 @@ def check_no_data_codes(values: Floats, missing: Sequence[str], findings: Findin
         findings.warn(
             "suspected_no_data_code",
             f"The value {code:.12g} ({count:,} times) looks like a code for no data: the others "
-            f"run from {low:.6g} to {high:.6g}. It was kept; "
+            f"run from {low:.6g} to {high:.6g}. It was stored; "
             f"pass `missing={code:.12g}` to skip it.",
             missing=[*missing, f"{code:.12g}"],
         )
