@@ -148,5 +148,5 @@ def _warn_of_stray_dates(source: Source, stamps: Stamps) -> None:
         source.findings.warn(
             "stray_times",
             f"{stray.sum():,} readings lie years away from the rest, such as the one at "
-            f"{stamps[stray][:1].to_text()[0]}. They were stored; check that their dates are right.",
+            f"{stamps[stray][:1].to_text()[0]}. They were stored; check their dates.",
         )
