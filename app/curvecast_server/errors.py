@@ -1,6 +1,6 @@
 """The service's own errors. The library's errors, which these extend, are all answered with 422."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import ClassVar
 
 from curvecast.errors import CurvecastError
@@ -69,6 +69,44 @@ class CollectionNotFound(ServiceError):
 
     def __init__(self, name: str) -> None:
         super().__init__(f"There is no collection {name!r}; create it, or import a file into it.")
+
+
+class FleetNotFound(ServiceError):
+    """No fleet has this name."""
+
+    status = 404
+    code = "fleet_not_found"
+
+    def __init__(self, name: str) -> None:
+        super().__init__(f"There is no fleet {name!r}; its first readings make it.")
+
+
+class _ForInfluxClients(ServiceError):
+    """They show the member `message`, or those of version 1 `error`."""
+
+    def __init__(self, detail: str) -> None:
+        super().__init__(detail)
+        self.message = self.error = detail
+
+
+class MalformedLines(_ForInfluxClients):
+    """The body is not line protocol."""
+
+    status = 400
+    code = "malformed_lines"
+
+
+class TooManySensors(_ForInfluxClients):
+    """A fleet has no room for new sensors."""
+
+    code = "too_many_sensors"
+
+    def __init__(self, labels: Sequence[str], limit: int, *, stored: str) -> None:
+        super().__init__(
+            f"A fleet may have {limit:,} sensors, which leaves no room for {len(labels):,} new "
+            f"ones, such as {labels[0][:100]!r}. {stored} was stored. Keep what changes with each "
+            "reading out of the labels, use another fleet, or raise CURVECAST_MAX_SENSORS."
+        )
 
 
 class CurveNotFound(ServiceError):

@@ -16,10 +16,12 @@ from curvecast_server.allocator import return_freed_memory
 from curvecast_server.backtests import routes as backtests
 from curvecast_server.collections import routes as collections
 from curvecast_server.dashboard import routes as dashboard
+from curvecast_server.fleets import routes as fleets
 from curvecast_server.health import routes as health
 from curvecast_server.imports import routes as imports
 from curvecast_server.jobs import routes as jobs
 from curvecast_server.jobs.dispatcher import Dispatcher
+from curvecast_server.line_protocol import routes as line_protocol
 from curvecast_server.monitoring import routes as metrics
 from curvecast_server.monitoring.logs import configure_logging
 from curvecast_server.monitoring.requests import ObserveRequests
@@ -68,9 +70,10 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         # We keep our own logs and metrics. FastAPI would look for providers at each request.
         telemetry={"tracing": False, "metrics": False, "logs": False},
     )
-    features = collections, quality, imports, predictions, backtests, jobs
+    features = collections, quality, imports, predictions, backtests, jobs, fleets, line_protocol
     for feature in (health, metrics, *features, dashboard):
         app.include_router(feature.router)
+    app.include_router(line_protocol.public)
     add_shortcut(app, collections.router, collections.add_readings)
     add_shortcut(app, predictions.router, predictions.forecast)
     if chosen.cors_origins:

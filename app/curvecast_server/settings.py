@@ -79,7 +79,8 @@ class Settings(BaseSettings):
         rate_limit: requests a minute for each key; 0 for no limit.
         drain_seconds: how long requests have to finish once the service is told to stop.
         cache_mb: memory for loaded histories, fitted state and answers, in each process.
-        max_json_mb: the largest JSON body.
+        max_json_mb: the largest JSON body, or write of line protocol.
+        max_sensors: of one fleet.
         queue_size: requests of one kind that may wait; one more is answered with 503.
         job_queue_size: backtests that may be queued or running; one more is answered with 503.
         job_lease_seconds: how long a job's process may be silent before another takes over.
@@ -100,6 +101,7 @@ class Settings(BaseSettings):
     drain_seconds: int = Field(default=25, ge=0)
     cache_mb: int = Field(default=400, ge=1)
     max_json_mb: int = Field(default=64, ge=1)
+    max_sensors: int = Field(default=10_000, ge=1)
     queue_size: int = Field(default=256, ge=0)
     job_queue_size: int = Field(default=64, ge=1)
     job_lease_seconds: float = Field(default=15, ge=1, le=3600)

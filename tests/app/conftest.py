@@ -61,6 +61,8 @@ def client(_shared_client):
     """An HTTP client of a service that has no collections."""
     yield _shared_client
     store = _shared_client.runtime.store
+    for fleet in _shared_client.get("/v1/fleets").json()["fleets"]:
+        _shared_client.delete(f"/v1/fleets/{fleet['name']}")
     for collection in store.page(0, 10_000)[0]:
         store.delete(collection.name)
 

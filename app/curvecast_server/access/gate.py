@@ -1,6 +1,8 @@
 """The one check that a request passes before its body is read."""
 
+import base64
 import logging
+from contextlib import suppress
 
 from starlette.requests import Request
 
@@ -14,6 +16,7 @@ from curvecast_server.settings import Settings
 _log = logging.getLogger(__name__)
 
 _SAFE_KEY_LENGTH = 16
+_LINE_PROTOCOL = ("/api/v2/write", "/write")
 
 
 class Gate:
@@ -37,9 +40,24 @@ class Gate:
             if writes:
                 check_origin(headers, self._settings)
         else:
-            caller = self._keyring.identify(headers.get("authorization", ""))
+            caller = self._keyring.identify(_authorization(request))
             request.state.key_label = caller.label
             if writes and not caller.may_write:
                 raise ReadOnlyKey("This key may only read; use one of CURVECAST_API_KEYS.")
         if self._limit is not None:
             await self._limit.count(caller.account)
+
+
+def _authorization(request: Request) -> str:
+    """Return the header, with the ways in which InfluxDB's clients send a key made `Bearer`."""
+    header = request.headers.get("authorization", "")
+    if request.scope["route"].path not in _LINE_PROTOCOL:
+        return header
+    scheme, _, given = header.partition(" ")
+    if scheme.lower() == "token":
+        return f"Bearer {given}"
+    if scheme.lower() == "basic":
+        with suppress(ValueError):
+            return f"Bearer {base64.b64decode(given).decode().partition(':')[2]}"
+    password = request.query_params.get("p")
+    return f"Bearer {password}" if password and not header else header

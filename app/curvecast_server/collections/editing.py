@@ -166,13 +166,19 @@ class Editor:
 @contextmanager
 def edit(store: Store, name: str, *, create: bool = False) -> Iterator[Editor]:
     """Change a collection, all or nothing; with `create`, make it first if it is new."""
-    with store.write(name, create=create) as writer:
-        editor = Editor(writer)
-        if writer.created:
-            editor.configure({})
+    with store.write(name, create=create) as writer, editing(writer) as editor:
         yield editor
-        if writer.changed:
-            editor._settle()
+
+
+@contextmanager
+def editing(writer: Writer, first_settings: Mapping[str, Any] | None = None) -> Iterator[Editor]:
+    """Change a collection that is locked already. A new one gets the `first_settings`."""
+    editor = Editor(writer)
+    if writer.created:
+        editor.configure(first_settings or {})
+    yield editor
+    if writer.changed:
+        editor._settle()
 
 
 def _check_still_fits(old: CollectionSettings, new: CollectionSettings) -> None:

@@ -40,6 +40,10 @@ class Loader:
         self._turns: WeakValueDictionary[str, threading.Lock] = WeakValueDictionary()
         self._turns_lock = threading.Lock()
 
+    def last_loaded(self, name: str) -> Contents | None:
+        """Return the collection if it is in memory, current or not."""
+        return self._loaded.get(name)
+
     def load(self, name: str, revision: Revision | None = None) -> Contents:
         """Return the collection with every write that any process has finished.
 

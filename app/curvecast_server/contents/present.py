@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from curvecast.series import Stamps
 from curvecast.series.silence import is_overdue
 from curvecast.series.zones import MICROS
@@ -13,10 +11,15 @@ from curvecast_server.contents.loaded import SeriesContents
 
 @dataclass(frozen=True, eq=False)
 class Present:
-    """The server's time, or that of the last reading if it is later; and whether more are due."""
+    """The server's time, or that of the last reading if it is later.
+
+    Attributes:
+        age: of the last reading, in whole seconds.
+    """
 
     moment: Stamps
-    is_overdue: bool
+    age: float | None = None
+    is_overdue: bool = False
 
     @classmethod
     def of(cls, series: SeriesContents) -> "Present":
@@ -24,11 +27,11 @@ class Present:
         zone, last = series.spec.timezone, series.span[-1:]
         now = Stamps.of([clock.now(zone)])
         if not len(last):
-            return cls(now, is_overdue=False)
+            return cls(now)
         if zone is None and last.has_offset[0]:
             now = Stamps(now.clock + last.offsets * MICROS, last.offsets)
-        if now.instants(zone)[0] <= np.max(last.instants(zone)):
-            return cls(last, is_overdue=False)
-        return cls(
-            now, is_overdue(last, now, series.past.periods or series.last_period, series.spec)
-        )
+        age = float((now.instants(zone) - last.instants(zone))[0] // MICROS)
+        if age < 0:
+            return cls(last, age=0)
+        usual = series.past.periods or series.last_period
+        return cls(now, age, is_overdue(last, now, usual, series.spec))

@@ -18,7 +18,7 @@ _log = logging.getLogger("curvecast_server.requests")
 _HEADER = b"x-request-id"
 _USABLE_ID = re.compile(rb"[A-Za-z0-9_.:=/+-]{1,128}")
 _METHODS = frozenset(HTTPMethod.__members__)
-_POLLED = ("/health/", "/metrics")
+_POLLED = ("/health/", "/metrics", "/ping")
 
 
 class ObserveRequests:

@@ -6,13 +6,12 @@ from typing import Any, get_args
 from fastapi import Response
 
 from curvecast_server.errors import StorageUnavailable
-from curvecast_server.metrics import render
+from curvecast_server.metrics import TEXT_FORMAT, render
 from curvecast_server.storage.jobs import JobKind, JobTable
 from curvecast_server.web.routing import Service, make_router
 
 router = make_router("", "health")
 
-_MEDIA_TYPE = "text/plain; version=0.0.4; charset=utf-8"
 _EXAMPLE = '# TYPE curvecast_queue_depth gauge\ncurvecast_queue_depth{lane="compute"} 3.0\n'
 _ANSWER: dict[str, Any] = {
     "content": {"text/plain": {"schema": {"type": "string"}, "example": _EXAMPLE}}
@@ -25,6 +24,6 @@ def metrics(runtime: Service) -> Response:
     try:
         open_jobs = JobTable(runtime.store.database).depths()
     except StorageUnavailable:  # just when the other metrics are wanted most
-        return Response(render({}), media_type=_MEDIA_TYPE)
+        return Response(render({}), media_type=TEXT_FORMAT)
     every = product(get_args(JobKind), ("queued", "running"))
-    return Response(render(dict.fromkeys(every, 0) | open_jobs), media_type=_MEDIA_TYPE)
+    return Response(render(dict.fromkeys(every, 0) | open_jobs), media_type=TEXT_FORMAT)

@@ -151,7 +151,8 @@ class PredictionRequest(SummaryOptions):
     )
 
 
-def _split_commas(items: list[Any]) -> list[str]:
+def split_commas(items: list[Any]) -> list[str]:
+    """Take apart the lists among a repeated query parameter's values."""
     return [part.strip() for item in items for part in str(item).split(",")]
 
 
@@ -163,7 +164,7 @@ class ForecastQuery(Body):
         description="Replay this moment, using no later reading. By default, the last one. `now` "
         "is by the server's clock, and warns if readings are overdue.",
     )
-    levels: Annotated[list[float], BeforeValidator(_split_commas)] = Field(
+    levels: Annotated[list[float], BeforeValidator(split_commas)] = Field(
         default=[0.9],
         max_length=MAX_LEVELS,
         description="Fractions between 0 and 1, such as `0.8,0.9`.",
@@ -175,14 +176,14 @@ class ForecastQuery(Body):
     band: BandName | None = Field(
         default=None, description="One band only; in a table, `forecast`."
     )
-    bands: Annotated[list[BandName], BeforeValidator(_split_commas)] = Field(
+    bands: Annotated[list[BandName], BeforeValidator(split_commas)] = Field(
         default=[], max_length=3, description=_BANDS
     )
     coverage: Coverage = "pointwise"
     phase_coverage: Coverage = Field(default="simultaneous", description=_PHASE_COVERAGE)
     group: Text | None = Field(default=None, description=_GROUP)
     adaptive: bool | None = Field(default=None, description=_ADAPTIVE)
-    quantiles: Annotated[list[float], BeforeValidator(_split_commas)] = Field(
+    quantiles: Annotated[list[float], BeforeValidator(split_commas)] = Field(
         default=[],
         max_length=MAX_QUANTILES,
         description=f"{_QUANTILES} In a table, `0.1,0.975` adds `quantile_10` and `quantile_97_5`.",
@@ -190,13 +191,13 @@ class ForecastQuery(Body):
     samples: int | None = Field(
         default=None, ge=0, le=MAX_SAMPLES, description=f"{_SAMPLES} Only with `format=json`."
     )
-    windows: Annotated[list[Text], BeforeValidator(_split_commas)] = Field(
+    windows: Annotated[list[Text], BeforeValidator(split_commas)] = Field(
         default=[], max_length=MAX_WINDOWS, description=f"{_WINDOWS} Only with `format=json`."
     )
-    thresholds: Annotated[list[float], BeforeValidator(_split_commas)] = Field(
+    thresholds: Annotated[list[float], BeforeValidator(split_commas)] = Field(
         default=[], max_length=MAX_THRESHOLDS, description=_THRESHOLDS
     )
-    below: Annotated[list[float], BeforeValidator(_split_commas)] = Field(
+    below: Annotated[list[float], BeforeValidator(split_commas)] = Field(
         default=[], max_length=MAX_THRESHOLDS, description=_BELOW
     )
     peak_span: Text | None = Field(default=None, description=_PEAK_SPAN)

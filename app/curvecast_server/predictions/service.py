@@ -103,17 +103,22 @@ def observation(runtime: Runtime, contents: Contents, query: ForecastQuery) -> S
     )
 
 
-def forecast(
-    runtime: Runtime, contents: Contents, query: ForecastQuery, seen: Seen | None = None
-) -> Answer:
-    """Predict the rest of a query's `observation`, which the caller may have `seen` already."""
-    seen = seen or observation(runtime, contents, query)
+def check_query(query: ForecastQuery) -> None:
+    """Refuse parameters that do not go together."""
     if query.bands and (query.band or query.format != "json"):
         raise InvalidRequest("bands goes with format=json and without band; a table has one band.")
     if query.samples and query.format != "json":
         raise InvalidRequest("samples goes with format=json; a table can hold quantiles instead.")
     if query.format != "json" and any(getattr(query, name) for name in _OF_SUMMARIES):
         raise InvalidRequest(f"{', '.join(_OF_SUMMARIES)} go with format=json; a table has none.")
+
+
+def forecast(
+    runtime: Runtime, contents: Contents, query: ForecastQuery, seen: Seen | None = None
+) -> Answer:
+    """Predict the rest of a query's `observation`, which the caller may have `seen` already."""
+    seen = seen or observation(runtime, contents, query)
+    check_query(query)
     band = query.band or (None if query.format == "json" else "forecast")
     return _answer(
         runtime,

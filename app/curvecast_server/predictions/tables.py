@@ -25,10 +25,10 @@ def to_rows(answer: Mapping[str, Any], band: BandName) -> Rows:
     return [dict(zip(columns, row, strict=True)) for row in zip(*cells, strict=True)]
 
 
-def to_csv(rows: Rows) -> str:
+def to_csv(rows: Rows, columns: Sequence[str] = ()) -> str:
     """Write rows under a header, with an empty cell where nothing was observed."""
     text = io.StringIO()
-    writer = csv.DictWriter(text, list(rows[0]), lineterminator="\n")
+    writer = csv.DictWriter(text, columns or list(rows[0]), lineterminator="\n")
     writer.writeheader()
     writer.writerows(rows)
     return text.getvalue()

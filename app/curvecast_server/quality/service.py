@@ -1,7 +1,6 @@
 """A series' findings, and the age of its last reading."""
 
 from curvecast.series import Periods
-from curvecast.series.zones import MICROS
 from curvecast_server.contents.loaded import SeriesContents
 from curvecast_server.contents.present import Present
 from curvecast_server.errors import NotASeries
@@ -17,9 +16,8 @@ def assess(runtime: Runtime, name: str) -> Quality:
         raise NotASeries(f"Collection {name!r} holds plain curves, and only a series is screened.")
     last_reading, age, overdue, found = None, None, False, []
     if isinstance(series, SeriesContents) and len(series.span):
-        present, zone = Present.of(series), series.spec.timezone
-        last_reading, overdue = series.last_reading, present.is_overdue
-        age = float(present.moment.instants(zone)[0] - series.span.instants(zone)[-1]) // MICROS
+        present = Present.of(series)
+        last_reading, age, overdue = series.last_reading, present.age, present.is_overdue
         found = _all_findings(series)
     return Quality(
         collection=name,

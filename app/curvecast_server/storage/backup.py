@@ -11,7 +11,7 @@ import sqlalchemy as sa
 
 from curvecast.errors import InvalidInput
 from curvecast_server.storage.database import Database
-from curvecast_server.storage.tables import collections, metadata
+from curvecast_server.storage.tables import collections, fleets, metadata
 
 _ROWS_AT_ONCE = 500
 
@@ -46,7 +46,7 @@ def restore(database: Database, file: Path, *, replace: bool) -> int:
         _check(draft)
         database.migrate()
         with _opened(draft) as copy, copy.read() as source, database.write() as target:
-            if not replace and (held := _count(target)):
+            if not replace and ((held := _count(target)) or target.scalar(sa.select(fleets.c.id))):
                 raise InvalidInput(
                     f"The database is not empty; --replace deletes its collections ({held:,})."
                 )

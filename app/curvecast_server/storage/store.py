@@ -18,7 +18,7 @@ from curvecast_server.storage.writer import Writer
 
 _named = collections.c.name == sa.bindparam("name")
 _row = collections.c
-_ALL = sa.select(
+COLLECTION_ROWS = sa.select(
     _row.name,
     _row.id,
     _row.version,
@@ -28,8 +28,8 @@ _ALL = sa.select(
     _row.settled_before,
 )
 _REVISION = Prepared(sa.select(_row.id, _row.version, _row.stamp).where(_named))
-_FIND = Prepared(_ALL.where(_named))
-_LOCK = Prepared(_ALL.where(_named).with_for_update(key_share=True))
+_FIND = Prepared(COLLECTION_ROWS.where(_named))
+_LOCK = Prepared(COLLECTION_ROWS.where(_named).with_for_update(key_share=True))
 
 
 class Store:
@@ -53,10 +53,10 @@ class Store:
 
     def page(self, offset: int, limit: int) -> tuple[list[StoredCollection], int]:
         """Return one page of the collections in order of name, and how many there are in all."""
-        query = _ALL.order_by(collections.c.name).offset(offset).limit(limit)
+        query = COLLECTION_ROWS.order_by(collections.c.name).offset(offset).limit(limit)
         with self.database.read() as connection:
             total = connection.execute(sa.select(sa.func.count(collections.c.id))).scalar_one()
-            return [_collection(row) for row in connection.execute(query)], total
+            return [stored_collection(row) for row in connection.execute(query)], total
 
     @contextmanager
     def read(self, name: str) -> Iterator[Snapshot]:
@@ -65,24 +65,32 @@ class Store:
             rows = _FIND.rows(connection, name=name)
             if not rows:
                 raise CollectionNotFound(name)
-            yield Snapshot(connection, _collection(rows[0]))
+            yield Snapshot(connection, stored_collection(rows[0]))
 
     @contextmanager
     def write(self, name: str, *, create: bool = False) -> Iterator[Writer]:
         """Lock the collection, first making it with no settings if `create` and it is new."""
         with self.database.write() as connection:
-            made_id = None
+            writer = None
             # A loop, because another writer may make or delete it between two statements.
-            while not (rows := _LOCK.rows(connection, name=name)):
-                if not create:
+            while writer is None:
+                if rows := _LOCK.rows(connection, name=name):
+                    writer = Writer(connection, stored_collection(rows[0]), created=False)
+                elif create:
+                    writer = self.make(connection, name)
+                else:
                     raise CollectionNotFound(name)
-                made_id = uuid.uuid4().hex
-                insert = self.database.insert(collections).on_conflict_do_nothing()
-                connection.execute(insert, _new_row(made_id, name))
-            collection = _collection(rows[0])
-            writer = Writer(connection, collection, created=collection.revision.id == made_id)
             yield writer
             writer.finish()
+
+    def make(self, connection: sa.Connection, name: str) -> Writer | None:
+        """Make a collection with no settings inside a transaction, unless the name is taken."""
+        made_id = uuid.uuid4().hex
+        insert = self.database.insert(collections).on_conflict_do_nothing()
+        connection.execute(insert, _new_row(made_id, name))
+        found = [stored_collection(row) for row in _FIND.rows(connection, name=name)]
+        is_ours = found and found[0].revision.id == made_id
+        return Writer(connection, found[0], created=True) if is_ours else None
 
     def delete(self, name: str) -> None:
         """Delete the collection and all it holds."""
@@ -103,7 +111,8 @@ def _new_row(collection_id: str, name: str) -> Mapping[str, Any]:
     }
 
 
-def _collection(row: Sequence[Any]) -> StoredCollection:
+def stored_collection(row: Sequence[Any]) -> StoredCollection:
+    """Read one of `COLLECTION_ROWS`."""
     name, key, version, stamp, settings, settled_stamp, settled_before = row
     revision = Revision(key, version, stamp)
     return StoredCollection(name, revision, orjson.loads(settings), settled_stamp, settled_before)

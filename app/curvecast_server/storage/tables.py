@@ -47,6 +47,23 @@ reading_chunks = sa.Table(
     sa.Column("data", sa.LargeBinary, nullable=False),  # Readings.to_bytes
 )
 
+fleets = sa.Table(
+    "fleets",
+    metadata,
+    sa.Column("id", sa.String(32), primary_key=True),
+    sa.Column("name", _Key, nullable=False, unique=True),
+    sa.Column("settings", sa.Text, nullable=False),  # JSON
+)
+
+sensors = sa.Table(
+    "sensors",
+    metadata,
+    _owner(),
+    sa.Column("fleet_id", sa.ForeignKey("fleets.id", ondelete="CASCADE"), nullable=False),
+    sa.Column("label", _Key, nullable=False),
+    sa.Index("sensors_by_label", "fleet_id", "label", unique=True),
+)
+
 # Times are seconds since 1970 on the database's clock, which all replicas share.
 jobs = sa.Table(
     "jobs",

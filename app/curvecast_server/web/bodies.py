@@ -1,4 +1,4 @@
-"""Reading a JSON body within limits."""
+"""Reading a body within limits."""
 
 import json
 from typing import Any
@@ -27,25 +27,25 @@ class ParsedRequest(Request):
 
 
 async def read_json(request: Request, max_bytes: int) -> bytes:
-    """Read the body, stopping at the limit whether or not its length was declared."""
+    """Read a body that is declared as JSON."""
     media_type = request.headers.get("content-type", "").partition(";")[0].strip().lower()
     if not (media_type.startswith("application/") and media_type.endswith(("/json", "+json"))):
         raise UnsupportedMediaType("Send JSON, with the header content-type: application/json.")
+    return await read_body(request, max_bytes, "A JSON body")
+
+
+async def read_body(request: Request, max_bytes: int, noun: str) -> bytes:
+    """Read any body, stopping at the limit whether or not its length was declared."""
+    refusal = f"{noun} may have {max_bytes >> 20} MiB; send it in parts, or import a file."
     declared = request.headers.get("content-length", "")
-    _check_size(int(declared) if declared.isdecimal() else 0, max_bytes)
+    if declared.isdecimal() and int(declared) > max_bytes:
+        raise BodyTooLarge(refusal)
     parts, size = [], 0
     async for part in request.stream():
-        size += len(part)
-        _check_size(size, max_bytes)
+        if (size := size + len(part)) > max_bytes:
+            raise BodyTooLarge(refusal)
         parts.append(part)
     return b"".join(parts)
-
-
-def _check_size(size: int, max_bytes: int) -> None:
-    if size > max_bytes:
-        raise BodyTooLarge(
-            f"A JSON body may have {max_bytes >> 20} MiB; send it in parts, or import a file."
-        )
 
 
 def parse_json(body: bytes) -> Any:

@@ -116,7 +116,7 @@ def _place(location: Sequence[str | int]) -> str:
 
 def _advice(fault: Mapping[str, Any]) -> str:
     limits = fault.get("ctx", {})
-    if limits.get("pattern") == NAME_PATTERN:
+    if limits.get("pattern", "").startswith(NAME_PATTERN.removesuffix("$")):
         return "must be 1 to 100 ASCII letters, digits or _ . : - and not begin with . : -"
     if MAX_MAGNITUDE in (limits.get("le"), -limits.get("ge", 0)):
         return f"must be a finite number within ±{MAX_MAGNITUDE:g}"

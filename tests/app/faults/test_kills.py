@@ -13,6 +13,7 @@ import psycopg
 import pytest
 
 from tests.app.calls import C, hours, ok, send
+from tests.app.fleets.calls import F, send_round
 from tests.servers.process import wait_until
 
 KILLS = 20
@@ -47,7 +48,9 @@ def test_every_acknowledged_write_survives(start_server, database_url):
     client, numbers = server.client, count()
     ok(client.post("/v1/collections", json={"name": "c", "step": "1h", **CHEAP_REFITS}))
     ok(client.post("/v1/collections", json={"name": "plain", **CHEAP_REFITS}))
-    readings, curves = [], []
+    ok(send_round(client, 0, {}))
+    ok(client.patch(F, json={"step": "1h", **CHEAP_REFITS}))
+    readings, curves, rounds = [], [], []
 
     def add_readings(number):
         send(client, 3 * number, [number] * 3)
@@ -58,25 +61,35 @@ def test_every_acknowledged_write_survives(start_server, database_url):
         ok(client.post("/v1/collections/plain/curves", json={"curves": three}))
         curves.append(number)
 
+    def add_round(number):
+        ok(send_round(client, number, {"a": [number], "b": [number]}))
+        rounds.append(number)
+
     def until_killed(write):
         with suppress(httpx.TransportError):
             while True:
                 write(next(numbers))
 
     for _ in range(KILLS):
-        with ThreadPoolExecutor(4) as pool:
+        with ThreadPoolExecutor(6) as pool:
             enough = len(readings) + len(curves) + chance.randint(4, 12)
-            writers = [pool.submit(until_killed, w) for w in (add_readings, add_curves) * 2]
+            writers = [
+                pool.submit(until_killed, w) for w in (add_readings, add_curves, add_round) * 2
+            ]
             try:
                 wait_until(lambda enough=enough: len(readings) + len(curves) >= enough)
             finally:
                 server.kill()
-        assert [writer.result() for writer in writers] == [None] * 4
+        assert [writer.result() for writer in writers] == [None] * 6
         server.start()
     for path, acknowledged in ((C, readings), ("/v1/collections/plain", curves)):
         stored = Counter(float(row.rpartition(",")[2]) for row in exported(client, path))
         assert set(acknowledged) <= set(stored)
         assert len(set(stored.values())) == 1, "a write is half there"
+    first, second = (exported(client, f"/v1/collections/city:{label}") for label in "ab")
+    assert first == second, "a round is half there"
+    assert rounds
+    assert set(rounds) <= {float(row.rpartition(",")[2]) for row in first}
 
 
 def series_file(value):

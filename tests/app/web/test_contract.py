@@ -9,6 +9,7 @@ from xml.etree import ElementTree
 import pytest
 
 from tests.app.calls import create, create_series, ok
+from tests.app.fleets.calls import send_round
 
 CHECKS = [
     "not_a_server_error",
@@ -31,7 +32,7 @@ values = [{job}]
 "path.name" = {{ dictionary = "histories", probability = 0.9 }}
 
 [[operations]]
-include-operation-id = ["change_collection", "delete_collection"]
+include-operation-id = ["change_collection", "delete_collection", "change_fleet", "delete_fleet"]
 parameters = {{ "path.name" = "victim" }}
 
 [[operations]]
@@ -44,9 +45,10 @@ parameters = {{ "path.id" = {{ dictionary = "jobs", probability = 0.5 }} }}
 def test_no_generated_request_breaks_the_contract(start_server, tmp_path):
     # A full queue of jobs is a rightful 503, which would count as a server error.
     client = start_server(job_queue_size=100_000).client
-    create_series(client)
+    days = create_series(client)
     for name in ("plain", "demo", "victim"):
         create(client, name=name)
+        ok(send_round(client, 0, {"north": days.ravel()[:-9]}, f"/v1/fleets/{name}"))
     job = ok(client.post("/v1/collections/c/backtests", json={"max_tests": 2}))["id"]
     (tmp_path / "schemathesis.toml").write_text(CONFIGURATION.format(job=json.dumps(job)))
     options = {

@@ -1,0 +1,145 @@
+"""Fleets: a name, shared settings, and a collection for each sensor."""
+
+import uuid
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import orjson
+import sqlalchemy as sa
+
+from curvecast_server.errors import FleetNotFound
+from curvecast_server.storage.database import Database
+from curvecast_server.storage.records import Revision
+from curvecast_server.storage.snapshot import BATCH_SIZE
+from curvecast_server.storage.store import COLLECTION_ROWS, Store, stored_collection
+from curvecast_server.storage.tables import collections, fleets, sensors
+from curvecast_server.storage.writer import Writer
+
+_named = fleets.c.name == sa.bindparam("name")
+_size = sa.select(sa.func.count()).where(sensors.c.fleet_id == fleets.c.id).scalar_subquery()
+_FLEETS = sa.select(fleets.c.name, fleets.c.settings, _size)
+_row = collections.c
+_SENSORS = (
+    sa.select(sensors.c.label, _row.name, _row.id, _row.version, _row.stamp)
+    .join(collections)
+    .order_by(sensors.c.label)
+)
+
+
+@dataclass(frozen=True)
+class StoredFleet:
+    """A fleet's own row, and how many sensors it has."""
+
+    name: str
+    settings: Mapping[str, Any]
+    sensor_count: int
+
+
+@dataclass(frozen=True)
+class StoredSensor:
+    """A sensor's label, and the name and revision of its collection."""
+
+    label: str
+    collection: str
+    revision: Revision
+
+
+class FleetWriter:
+    """One locked fleet inside one transaction.
+
+    Every write to a fleet locks it before any of its collections, and no other write locks more
+    than one collection, so none of them can deadlock.
+    """
+
+    def __init__(self, connection: sa.Connection, store: Store, row: Sequence[Any]) -> None:
+        self._connection, self._store = connection, store
+        self._id, self.name, settings = row
+        self.settings: Mapping[str, Any] = orjson.loads(settings)
+
+    def configure(self, settings: Mapping[str, Any]) -> None:
+        """Replace the fleet's settings."""
+        self.settings = settings
+        change = fleets.update().values(settings=orjson.dumps(settings).decode())
+        self._connection.execute(change.where(fleets.c.id == self._id))
+
+    def labels(self) -> list[str]:
+        """Return those of all sensors."""
+        query = sa.select(sensors.c.label).where(sensors.c.fleet_id == self._id)
+        return list(self._connection.scalars(query))
+
+    def lock(self, labels: Sequence[str]) -> dict[str, Writer]:
+        """Lock the collections of those sensors that exist. Each writer must be finished."""
+        query = COLLECTION_ROWS.add_columns(sensors.c.label).join(sensors)
+        query = query.where(sensors.c.fleet_id == self._id)
+        query = query.with_for_update(key_share=True, of=collections)
+        return {
+            label: Writer(self._connection, stored_collection(row), created=False)
+            for start in range(0, len(labels), BATCH_SIZE)
+            for *row, label in self._connection.execute(
+                query.where(sensors.c.label.in_(labels[start : start + BATCH_SIZE]))
+            )
+        }
+
+    def add(self, label: str, names: Iterable[str]) -> Writer:
+        """Make a sensor, whose collection gets the first of these names that is free."""
+        writer = next(filter(None, (self._store.make(self._connection, name) for name in names)))
+        row = {"collection_id": writer.collection.revision.id, "fleet_id": self._id, "label": label}
+        self._connection.execute(sensors.insert(), row)
+        return writer
+
+    def delete(self) -> None:
+        """Delete the fleet and its sensors' collections."""
+        owned = sa.select(sensors.c.collection_id).where(sensors.c.fleet_id == self._id)
+        self._connection.execute(collections.delete().where(collections.c.id.in_(owned)))
+        self._connection.execute(fleets.delete().where(fleets.c.id == self._id))
+
+
+class FleetTable:
+    """Every method that takes a name raises `FleetNotFound` if no fleet has it."""
+
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    def page(self, offset: int, limit: int) -> tuple[list[StoredFleet], int]:
+        """Return one page of the fleets in order of name, and how many there are in all."""
+        query = _FLEETS.order_by(fleets.c.name).offset(offset).limit(limit)
+        with self._database.read() as connection:
+            total = connection.execute(sa.select(sa.func.count(fleets.c.id))).scalar_one()
+            return [_fleet(row) for row in connection.execute(query)], total
+
+    def get(self, name: str) -> StoredFleet:
+        """Return a fleet."""
+        with self._database.connect() as connection:
+            row = connection.execute(_FLEETS.where(_named), {"name": name}).first()
+        if row is None:
+            raise FleetNotFound(name)
+        return _fleet(row)
+
+    def sensors(self, name: str) -> list[StoredSensor]:
+        """Return a fleet's sensors in order of their labels, as they are at one moment."""
+        with self._database.read() as connection:
+            fleet_id = connection.scalar(sa.select(fleets.c.id).where(_named), {"name": name})
+            if fleet_id is None:
+                raise FleetNotFound(name)
+            rows = connection.execute(_SENSORS.where(sensors.c.fleet_id == fleet_id))
+            return [StoredSensor(label, own, Revision(*revision)) for label, own, *revision in rows]
+
+    @contextmanager
+    def write(self, name: str, *, create: bool = False) -> Iterator[FleetWriter]:
+        """Lock the fleet, first making it with no settings if `create` and it is new."""
+        lock = fleets.select().where(_named).with_for_update(key_share=True)
+        with self._database.write() as connection:
+            # A loop, because another writer may make or delete it between two statements.
+            while (row := connection.execute(lock, {"name": name}).first()) is None:
+                if not create:
+                    raise FleetNotFound(name)
+                new = {"id": uuid.uuid4().hex, "name": name, "settings": "{}"}
+                connection.execute(self._database.insert(fleets).on_conflict_do_nothing(), new)
+            yield FleetWriter(connection, Store(self._database), row)
+
+
+def _fleet(row: Sequence[Any]) -> StoredFleet:
+    name, settings, size = row
+    return StoredFleet(name, orjson.loads(settings), size)
