@@ -20,8 +20,13 @@ from curvecast_server.runtime import Runtime
 
 def start(runtime: Runtime, name: str, request: BacktestRequest) -> Job:
     """Queue a backtest, unless its options or the history's size rule it out."""
-    _plan(runtime, name, request)
+    check(runtime, name, request)
     return submit(runtime, "backtest", name, request)
+
+
+def check(runtime: Runtime, name: str, request: BacktestRequest) -> None:
+    """Raise what the backtest would raise before its first prediction."""
+    _plan(runtime, name, request)
 
 
 def run(

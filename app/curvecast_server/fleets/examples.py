@@ -3,6 +3,7 @@
 from typing import Any
 
 from curvecast_server.contents.settings import CollectionSettings
+from curvecast_server.jobs.examples import QUEUED
 from curvecast_server.predictions.examples import FORECAST_ANSWERS, PREDICTION
 
 _PAGE = {"total": 1, "offset": 0, "limit": 1000}
@@ -54,3 +55,6 @@ GAUGES: dict[str, Any] = {
         }
     }
 }
+BACKTEST = {"cutoffs": [10], "bands": ["forecast"], "max_tests": 28}
+JOB = {name: value for name, value in QUEUED.items() if name != "collection"}
+JOB |= {"kind": "fleet_backtest", "fleet": "city"}

@@ -2,13 +2,14 @@
 
 from typing import Annotated, Any
 
-from fastapi import Body, Header, Query, Response
+from fastapi import Body, Header, Query, Request, Response
 
 from curvecast_server.collections.schemas import PageQuery
 from curvecast_server.contents.settings import CollectionSettings
-from curvecast_server.fleets import examples, forecasts, gauges, service, states
+from curvecast_server.fleets import backtests, examples, forecasts, gauges, service, states
 from curvecast_server.fleets.schemas import (
     Fleet,
+    FleetBacktestRequest,
     FleetForecastQuery,
     FleetPage,
     FleetReadings,
@@ -18,6 +19,7 @@ from curvecast_server.fleets.schemas import (
     SensorPage,
     SensorQuery,
 )
+from curvecast_server.jobs.schemas import FleetJob
 from curvecast_server.metrics import TEXT_FORMAT
 from curvecast_server.web.openapi import answers
 from curvecast_server.web.routing import CollectionName, Service, in_lane, make_router
@@ -111,3 +113,19 @@ def fleet_metrics(
     """Give Prometheus each sensor's last reading, its age, and the band forecast for it."""
     text = gauges.render(runtime, name, query, x_prometheus_scrape_timeout_seconds)
     return Response(text, media_type=TEXT_FORMAT)
+
+
+@router.post("/{name}/backtests", status_code=202, responses=answers(examples.JOB, status=202))
+@in_lane("compute")
+def start_fleet_backtest(
+    name: CollectionName,
+    options: Annotated[FleetBacktestRequest, Body(examples=[examples.BACKTEST])],
+    request: Request,
+    response: Response,
+    runtime: Service,
+) -> FleetJob:
+    """Backtest every sensor as one job, which all workers share. `Location` is where to ask."""
+    job = backtests.start(runtime, name, options)
+    request.state.dispatcher.wake()
+    response.headers["Location"] = f"/v1/jobs/{job.id}"
+    return job

@@ -5,6 +5,7 @@ from typing import Annotated, Literal, TypeAlias
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 from curvecast.options import MAX_THRESHOLDS
+from curvecast_server.backtests.schemas import BacktestRequest
 from curvecast_server.collections.schemas import MAX_READINGS, NewReadings, Page
 from curvecast_server.contents.settings import CollectionSettings
 from curvecast_server.fields import Body
@@ -95,6 +96,12 @@ class FleetForecastQuery(SensorPageQuery, ForecastQuery):
         default="json",
         description="All but `json` are one table of one band, with a `sensor` column.",
     )
+
+
+class FleetBacktestRequest(BacktestRequest):
+    """The options of each sensor's backtest."""
+
+    sensors: list[Label] = Field(default=[], max_length=MAX_PAGE, description="By default all.")
 
 
 class Sensor(BaseModel):

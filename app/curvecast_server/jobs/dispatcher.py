@@ -9,6 +9,7 @@ from curvecast_server.errors import StorageFull, StorageUnavailable
 from curvecast_server.jobs.executors import Executor, ThreadExecutor
 from curvecast_server.jobs.runner import Runner
 from curvecast_server.runtime import Runtime
+from curvecast_server.storage.fleet_jobs import FleetJobTable
 from curvecast_server.storage.jobs import JobTable
 
 _log = logging.getLogger(__name__)
@@ -17,7 +18,7 @@ _POLL_SECONDS = 0.5
 _RETRY_SECONDS = 3.0
 _PRUNE_EVERY_SECONDS = 60.0
 _KEPT_SECONDS = 7 * 86_400
-_KEPT_JOBS = 1000
+_KEPT_JOBS, _KEPT_FLEET_JOBS = 1000, 20
 
 
 class Dispatcher:
@@ -25,6 +26,7 @@ class Dispatcher:
 
     def __init__(self, runtime: Runtime) -> None:
         self._table = JobTable(runtime.store.database)
+        self._fleet_table = FleetJobTable(runtime.store.database)
         self._executor: Executor = ThreadExecutor(Runner(runtime, "embedded"), self.wake)
         if (redis_url := runtime.settings.redis_url) is not None:
             from curvecast_server.jobs.celery_queue import CeleryExecutor
@@ -68,3 +70,4 @@ class Dispatcher:
         if time.monotonic() >= self._prune_at:
             self._prune_at = time.monotonic() + _PRUNE_EVERY_SECONDS
             self._table.prune(_KEPT_SECONDS, _KEPT_JOBS)
+            self._fleet_table.prune(_KEPT_SECONDS, _KEPT_FLEET_JOBS)

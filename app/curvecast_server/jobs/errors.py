@@ -3,7 +3,16 @@
 from collections.abc import Mapping
 from typing import ClassVar
 
+from pydantic import BaseModel, Field
+
 from curvecast_server.errors import Overloaded, ServiceError
+
+
+class JobError(BaseModel):
+    """Why a job failed."""
+
+    code: str = Field(description="That of a problem, or `worker_lost` or `job_timed_out`.")
+    detail: str
 
 
 class JobNotFound(ServiceError):

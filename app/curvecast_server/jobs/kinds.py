@@ -37,5 +37,6 @@ def _refit(runtime: Runtime, job: StoredJob, progress: Progress) -> None:
 
 WORK: Mapping[JobKind, Callable[[Runtime, StoredJob, Progress], Any]] = {
     "backtest": _backtest,
+    "sensor_backtest": _backtest,
     "refit": _refit,
 }

@@ -1,12 +1,15 @@
 """Queueing, describing and cancelling the jobs that clients ask for."""
 
+from collections.abc import Sequence
 from datetime import UTC, datetime
 
 from pydantic import BaseModel
 
 from curvecast_server.jobs.errors import JobNotFound, QueueFull
-from curvecast_server.jobs.schemas import Job
+from curvecast_server.jobs.fleet_scores import gather
+from curvecast_server.jobs.schemas import FleetJob, Job
 from curvecast_server.runtime import Runtime
+from curvecast_server.storage.fleet_jobs import FleetJobTable
 from curvecast_server.storage.jobs import JobKind, JobTable, StoredJob
 
 
@@ -22,18 +25,48 @@ def submit(runtime: Runtime, kind: JobKind, name: str, request: BaseModel) -> Jo
     return _shown(job)
 
 
-def describe(runtime: Runtime, job_id: str) -> Job:
-    """Return a job's state. Refits are the service's own affair, and are not shown."""
+def submit_for_fleet(
+    runtime: Runtime, name: str, labels: Sequence[str], request: BaseModel
+) -> FleetJob:
+    """Queue a backtest of some of a fleet's sensors."""
+    table, limit = FleetJobTable(runtime.store.database), runtime.settings.job_queue_size
+    job_id = table.add(name, labels, request.model_dump_json(), limit=limit)
+    if job_id is None:
+        raise QueueFull(
+            f"The queue is full, with {limit} fleets' backtests waiting or running; "
+            "try again later, or cancel one."
+        )
+    return _of_fleet(table, job_id)
+
+
+def describe(runtime: Runtime, job_id: str) -> Job | FleetJob:
+    """Return a job's state. Refits and the parts of a fleet's job are not shown."""
     job = JobTable(runtime.store.database).get(job_id)
-    if job is None or job.kind == "refit":
-        raise JobNotFound(job_id)
-    return _shown(job)
+    if job is not None and job.kind == "backtest":
+        return _shown(job)
+    return _of_fleet(FleetJobTable(runtime.store.database), job_id)
 
 
-def cancel(runtime: Runtime, job_id: str) -> Job:
+def cancel(runtime: Runtime, job_id: str) -> Job | FleetJob:
     """Cancel a job, unless it has ended."""
-    JobTable(runtime.store.database).cancel(describe(runtime, job_id).id)
+    table = JobTable if isinstance(describe(runtime, job_id), Job) else FleetJobTable
+    table(runtime.store.database).cancel(job_id)
     return describe(runtime, job_id)
+
+
+def _of_fleet(table: FleetJobTable, job_id: str) -> FleetJob:
+    if (job := table.get(job_id)) is None:
+        raise JobNotFound(job_id)
+    return FleetJob.model_validate(
+        vars(job)
+        | {
+            "kind": "fleet_backtest",
+            "created_at": _moment(job.created_at),
+            "finished_at": _moment(job.finished_at),
+            "result": gather(table.parts(job_id)) if job.status == "succeeded" else None,
+            "error": None,
+        }
+    )
 
 
 def _shown(job: StoredJob) -> Job:

@@ -14,7 +14,7 @@ from curvecast_server.errors import CollectionNotFound
 from curvecast_server.storage.database import Database
 from curvecast_server.storage.tables import collections, jobs
 
-JobKind: TypeAlias = Literal["backtest", "refit"]
+JobKind: TypeAlias = Literal["backtest", "sensor_backtest", "refit"]
 JobStatus: TypeAlias = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 RunnerName: TypeAlias = Literal["embedded", "celery"]
 
@@ -36,20 +36,20 @@ def _write_now(_element: _Now, compiler: Any, **_: Any) -> str:
     return "date_part('epoch', statement_timestamp())"
 
 
-_job, _now = jobs.c, _Now()
-_is_open = sa.or_(_job.status == "queued", _job.status == "running")
+_job, NOW = jobs.c, _Now()
+IS_OPEN = sa.or_(_job.status == "queued", _job.status == "running")
 # A running job is due again once its lease has ended.
-_is_due = _is_open & (_job.available_at <= _now)
+_is_due = IS_OPEN & (_job.available_at <= NOW)
 _FRESH = {"status": "queued", "progress": 0.0, "attempts": 0, "lease": None}
 _JOBS = sa.select(jobs, collections.c.name).join(collections)
 _BACKLOGS = (
     sa.select(
         _job.kind,
         sa.func.count().filter(_is_due),
-        _now - sa.func.min(_job.available_at),
+        NOW - sa.func.min(_job.available_at),
         sa.func.count().filter(~_is_due, _job.status == "running", _job.runner == "celery"),
     )
-    .where(_is_open)
+    .where(IS_OPEN)
     .group_by(_job.kind)
 )
 
@@ -101,7 +101,7 @@ class JobTable:
     def add(self, kind: JobKind, name: str, request: str, *, limit: int) -> StoredJob | None:
         """Queue a job on a collection, unless `limit` of its kind are queued or running."""
         owner = sa.select(collections.c.id).where(collections.c.name == name)
-        depth = sa.select(sa.func.count()).where(_is_open, _job.kind == kind)
+        depth = sa.select(sa.func.count()).where(IS_OPEN, _job.kind == kind)
         job_id = uuid.uuid4().hex
         with self._database.write() as connection:
             owner_id = connection.scalar(owner.with_for_update(read=True, key_share=True))
@@ -109,7 +109,7 @@ class JobTable:
                 raise CollectionNotFound(name)
             if connection.execute(depth).scalar_one() >= limit:
                 return None
-            connection.execute(_insert(job_id, kind, owner_id, request, delay=0))
+            connection.execute(insert_job(job_id, kind, owner_id, request, delay=0))
             return _find(connection, job_id)
 
     def get(self, job_id: str) -> StoredJob | None:
@@ -119,7 +119,7 @@ class JobTable:
 
     def cancel(self, job_id: str) -> None:
         """End a job that is queued or running."""
-        self._update(_is_open & (_job.id == job_id), **_ended("cancelled"))
+        self._update(IS_OPEN & (_job.id == job_id), **ended("cancelled"))
 
     def backlogs(self) -> list[Backlog]:
         """Say which kinds of job are waiting for a runner. This takes no lock."""
@@ -130,7 +130,7 @@ class JobTable:
     def depths(self) -> dict[tuple[JobKind, JobStatus], int]:
         """Count the jobs that are queued or running, by kind and status."""
         keys = (_job.kind, _job.status)
-        query = sa.select(*keys, sa.func.count()).where(_is_open).group_by(*keys)
+        query = sa.select(*keys, sa.func.count()).where(IS_OPEN).group_by(*keys)
         with self._database.connect() as connection:
             return {(kind, status): count for kind, status, count in connection.execute(query)}
 
@@ -147,18 +147,18 @@ class JobTable:
                 attempts=_job.attempts + 1,
                 runner=runner,
                 lease=uuid.uuid4().hex,
-                available_at=_now + seconds,
+                available_at=NOW + seconds,
             )
             connection.execute(taken.where(_job.id == job_id))
             return _find(connection, job_id)
 
     def renew(self, job: StoredJob, progress: float, seconds: float) -> bool:
         """Extend a lease. False if the job was cancelled, deleted or taken over meanwhile."""
-        return self._update(_held(job), progress=progress, available_at=_now + seconds)
+        return self._update(_held(job), progress=progress, available_at=NOW + seconds)
 
     def release(self, job: StoredJob) -> None:
         """Put a job back in the queue, and do not count this attempt."""
-        self._update(_held(job), **_FRESH | {"attempts": job.attempts - 1}, available_at=_now)
+        self._update(_held(job), **_FRESH | {"attempts": job.attempts - 1}, available_at=NOW)
 
     def succeed(self, job: StoredJob, result: Any) -> None:
         """Record the result, if the lease still holds."""
@@ -170,10 +170,11 @@ class JobTable:
 
     def prune(self, seconds: float, count: int) -> None:
         """Keep the `count` jobs that ended last, and none that ended more than `seconds` ago."""
-        recent = sa.select(_job.id).where(_job.finished_at > _now - seconds).correlate(None)
+        alone = _job.kind != "sensor_backtest"  # Those go with their fleet's job.
+        recent = sa.select(_job.id).where(alone, _job.finished_at > NOW - seconds).correlate(None)
         kept = recent.order_by(_job.finished_at.desc()).limit(count)
         with self._database.write() as connection:
-            connection.execute(jobs.delete().where(~_is_open, _job.id.not_in(kept)))
+            connection.execute(jobs.delete().where(alone, ~IS_OPEN, _job.id.not_in(kept)))
 
     def _finish(self, job: StoredJob, status: JobStatus, outcome: Any, **more: Any) -> None:
         if job.kind == "refit":  # Nobody asks how one went.
@@ -181,7 +182,7 @@ class JobTable:
                 connection.execute(jobs.delete().where(_held(job)))
         else:
             self._update(
-                _held(job), **_ended(status), outcome=orjson.dumps(outcome).decode(), **more
+                _held(job), **ended(status), outcome=orjson.dumps(outcome).decode(), **more
             )
 
     def _update(self, which: sa.ColumnElement[bool], **columns: Any) -> bool:
@@ -194,28 +195,30 @@ def schedule_refit(connection: sa.Connection, collection_id: str) -> None:
 
     A collection has one refit at most, under its own id. One that is running starts again.
     """
-    since = sa.case((_job.status == "queued", _job.created_at), else_=_now)
-    due, latest = _now + REFIT_DELAY_SECONDS, since + _LONGEST_REFIT_DELAY_SECONDS
+    since = sa.case((_job.status == "queued", _job.created_at), else_=NOW)
+    due, latest = NOW + REFIT_DELAY_SECONDS, since + _LONGEST_REFIT_DELAY_SECONDS
     put_off = jobs.update().values(
         **_FRESH, created_at=since, available_at=sa.case((due < latest, due), else_=latest)
     )
     if not connection.execute(put_off.where(_job.id == collection_id)).rowcount:
         connection.execute(
-            _insert(collection_id, "refit", collection_id, "{}", REFIT_DELAY_SECONDS)
+            insert_job(collection_id, "refit", collection_id, "{}", REFIT_DELAY_SECONDS)
         )
 
 
-def _insert(job_id: str, kind: JobKind, owner_id: str, request: str, delay: float) -> sa.Insert:
+def insert_job(job_id: str, kind: JobKind, owner_id: str, request: str, delay: float) -> sa.Insert:
+    """Return the statement that queues a job on a collection, due in `delay` seconds."""
     keys = {"id": job_id, "kind": kind, "collection_id": owner_id, "request": request}
-    return jobs.insert().values(**keys, **_FRESH, created_at=_now, available_at=_now + delay)
+    return jobs.insert().values(**keys, **_FRESH, created_at=NOW, available_at=NOW + delay)
 
 
 def _held(job: StoredJob) -> sa.ColumnElement[bool]:
     return (_job.id == job.id) & (_job.lease == job.lease)
 
 
-def _ended(status: JobStatus) -> dict[str, Any]:
-    return {"status": status, "lease": None, "finished_at": _now}
+def ended(status: JobStatus) -> dict[str, Any]:
+    """Return the columns of a job that ends now."""
+    return {"status": status, "lease": None, "finished_at": NOW}
 
 
 def _find(connection: sa.Connection, job_id: str) -> StoredJob | None:

@@ -84,3 +84,20 @@ jobs = sa.Table(
     sa.Index("jobs_by_status", "status", "kind", "created_at"),
     sa.Index("jobs_by_collection", "collection_id"),
 )
+
+fleet_jobs = sa.Table(
+    "fleet_jobs",
+    metadata,
+    sa.Column("id", sa.String(32), primary_key=True),
+    sa.Column("fleet_id", sa.ForeignKey("fleets.id", ondelete="CASCADE"), nullable=False),
+    sa.Column("created_at", sa.Double, nullable=False),
+    sa.Column("cancelled", sa.Boolean, nullable=False),
+)
+
+fleet_job_parts = sa.Table(
+    "fleet_job_parts",
+    metadata,
+    sa.Column("job_id", sa.ForeignKey("jobs.id", ondelete="CASCADE"), primary_key=True),
+    sa.Column("fleet_job_id", sa.ForeignKey("fleet_jobs.id", ondelete="CASCADE"), nullable=False),
+    sa.Index("parts_by_fleet_job", "fleet_job_id"),
+)

@@ -1,4 +1,4 @@
-"""Fleets, and the collections that are their sensors."""
+"""Fleets, the collections that are their sensors, and their jobs."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -27,3 +27,16 @@ def upgrade() -> None:
         sa.Column("label", _Key, nullable=False),
     )
     op.create_index("sensors_by_label", "sensors", ["fleet_id", "label"], unique=True)
+    op.create_table(
+        "fleet_jobs",
+        sa.Column("id", sa.String(32), primary_key=True),
+        sa.Column("fleet_id", sa.String(32), _belongs_to("fleets"), nullable=False),
+        sa.Column("created_at", sa.Double, nullable=False),
+        sa.Column("cancelled", sa.Boolean, nullable=False),
+    )
+    op.create_table(
+        "fleet_job_parts",
+        sa.Column("job_id", sa.String(32), _belongs_to("jobs"), primary_key=True),
+        sa.Column("fleet_job_id", sa.String(32), _belongs_to("fleet_jobs"), nullable=False),
+    )
+    op.create_index("parts_by_fleet_job", "fleet_job_parts", ["fleet_job_id"])
