@@ -1,31 +1,43 @@
 """Simulated traffic, so that the service can be tried with nothing to download."""
 
-from datetime import UTC, datetime
-
 import numpy as np
 
 from curvecast.evaluation.simulated import traffic
-from curvecast.series import Readings, Stamps
+from curvecast.series import Readings, Stamps, check_timezone
+from curvecast.series.stamps import NO_OFFSET
+from curvecast.series.zones import zone_info
 from curvecast_server.collections.editing import edit
+from curvecast_server.contents import clock
 from curvecast_server.runtime import Runtime
 
 _NAME = "demo"
 _DAYS = 365
-_POINTS = 96
-_POINTS_SEEN_TODAY = 40
+_STEP_MINUTES = 15
+_POINTS = 24 * 60 // _STEP_MINUTES
+_HOUR = 10
 _SEED = 2
 """Its last day is an ordinary one, on any day of the week."""
 
 
 def load_demo(runtime: Runtime) -> None:
-    """Store a year of days and today until 10:00, unless a collection has the name already."""
+    """Store a year of days and today until now, unless a collection has the name already.
+
+    Its clock is at the offset from UTC where it is now between 10:00 and 11:00. So it is truly
+    live, with a morning peak behind it and most of the day ahead.
+    """
     with edit(runtime.store, _NAME, create=True) as editor:
         if not editor.writer.created:
             return
-        first_day = np.datetime64(datetime.now(UTC).date()) - np.timedelta64(_DAYS, "D")
+        moment = clock.now(None)
+        zone = check_timezone(f"{(_HOUR - moment.hour + 12) % 24 - 12:+03d}:00")
+        now = moment.astimezone(zone_info(zone))
+        first_day = np.datetime64(now.date()) - np.timedelta64(_DAYS, "D")
+        seen = (60 * now.hour + now.minute) // _STEP_MINUTES + 1
         values = traffic(_DAYS + 1, _POINTS, _SEED, first_day=str(first_day)).ravel()
-        values = values[: _DAYS * _POINTS + _POINTS_SEEN_TODAY]
-        times = first_day + np.arange(len(values)) * (np.timedelta64(86_400, "s") // _POINTS)
-        clock = times.astype("datetime64[us]").astype(np.int64)
-        editor.configure({"unit": "vehicles/hour (simulated)", "timezone": "UTC"})
-        editor.put_readings(Readings.of(Stamps(clock, np.zeros_like(clock)), values, "UTC"))
+        values = values[: _DAYS * _POINTS + seen]
+        times = first_day + np.arange(len(values)) * np.timedelta64(_STEP_MINUTES, "m")
+        local = times.astype("datetime64[us]").astype(np.int64)
+        editor.configure({"unit": "vehicles/hour (simulated)", "timezone": zone})
+        editor.put_readings(
+            Readings.of(Stamps(local, np.full_like(local, NO_OFFSET)), values, zone)
+        )

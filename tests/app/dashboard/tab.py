@@ -74,8 +74,9 @@ class Tab:
     def read(self, chart, index):
         """Return the tooltip at a grid point, reached by keyboard: its title, and each row."""
         plot = self[f"#{chart}-chart .plot"]
-        for key in ["Home", *["ArrowRight"] * index]:
-            plot.press(key)
+        plot.press("Home")
+        for _ in range(index):
+            self.page.keyboard.press("ArrowRight")
         tooltip = plot.locator(".tooltip")
         rows = [row.split("\n") for row in tooltip.locator("div").all_inner_texts()]
         return tooltip.locator("strong").inner_text(), {name.strip(): text for name, text in rows}

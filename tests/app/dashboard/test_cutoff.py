@@ -95,4 +95,4 @@ def test_on_a_dark_phone_the_page_fits_and_a_finger_drags_and_reads(client, new_
     expect(tab.cutoff).to_have_text("05:00")
     expect(tab["#mode"]).to_have_text("Replay")
     tab.cutoff.press("End")
-    expect(tab["#mode"]).to_have_text("Live")
+    expect(tab["#mode"]).to_contain_text("Last reading")

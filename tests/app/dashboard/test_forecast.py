@@ -37,12 +37,12 @@ def create_timed(client, times, values, **settings):
     ok(client.post(f"{C}/readings", json=body))
 
 
-def test_a_live_day_shows_the_three_bands_and_follows_new_readings(client, tab):
+def test_the_current_day_shows_the_three_bands_and_follows_new_readings(client, tab):
     days = create_series(client, timezone="Asia/Tokyo", unit="cars")
     answer = forecast(client)
     tab.open()
     tab.settle()
-    expect(tab[".title"]).to_contain_text("Wednesday 31 January 2024 Live")
+    expect(tab[".title"]).to_contain_text("Wednesday 31 January 2024 Last reading")
     expect(tab["#unit"]).to_have_text("cars")
     assert tab.read("forecast", 3) == ("03:00", {"Observed": f"{days[-1, 3]:,.0f}"})
 
@@ -55,7 +55,7 @@ def test_a_live_day_shows_the_three_bands_and_follows_new_readings(client, tab):
     assert shown == pytest.approx(60 * (outer(answer, "phase", 7) - 7), abs=0.5)
 
     expect(tab["#unusual"]).to_be_hidden()
-    send(client, 24 * 30 + 10, [40_000, 50_000])
+    send(client, 24 * 30 + 10, 1.8 * days[-1, 10:12])
     tab.let_time_pass()
     expect(tab.cutoff).to_have_text("11:00")
     expect(tab["#unusual"]).to_be_visible()
@@ -84,7 +84,21 @@ def test_a_replay_equals_as_of_and_its_link_gives_the_same_view(client, tab, new
     expect(other["#outcome"]).to_contain_text(f"held {held} of 15 later values")
 
     tab.page.go_back()
-    expect(tab[".title"]).to_contain_text("31 January 2024 Live")
+    expect(tab[".title"]).to_contain_text("31 January 2024 Last reading")
+
+
+@pytest.mark.parametrize("stamps", ["start", "end"])
+@pytest.mark.parametrize("aggregation", ["count", "difference"])
+def test_a_replay_of_events_or_a_meter_sees_its_slots_values(client, tab, aggregation, stamps):
+    counts = traffic(13, 24).ravel().astype(int) // 300 + 1
+    times = np.datetime64("2024-01-01T00:00") + 60 * (np.arange(len(counts)) + (stamps == "end"))
+    values = counts.cumsum()
+    if aggregation == "count":
+        times, values = times.repeat(counts), np.ones(counts.sum())
+    create_timed(client, times, values, step="1h", aggregation=aggregation, stamps=stamps)
+    with tab.page.expect_response(re.compile("/(forecast|predictions)(\\?|$)")) as response:
+        tab.open(collection="c", curve="2024-01-12", cutoff=9, level=0.5)
+    assert response.value.json()["observed"] == [*counts[24 * 11 :][:10], *[None] * 14]
 
 
 def test_a_day_with_no_reading_yet_is_forecast_from_the_history(client, tab):

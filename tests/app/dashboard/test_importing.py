@@ -5,7 +5,9 @@ import re
 from playwright.sync_api import expect
 
 from curvecast.evaluation.simulated import traffic
-from tests.app.calls import ok
+from tests.app.calls import hours, ok
+
+ZONE = "#import-questions [name=timezone]"
 
 
 def ambiguous_file():
@@ -32,8 +34,10 @@ def test_a_dropped_file_is_settled_by_picking_and_then_forecast(client, tab):
     expect(tab["#import-report"]).to_contain_text("12 days of 24 points")
     expect(tab["#import-report"]).to_contain_text("“<b>cars</b>”")
 
-    tab["#import-dialog summary"].click()
-    tab.page.get_by_label("Timezone").fill("Europe/Berlin")
+    expect(confirm).to_be_disabled()
+    expect(tab["#import-report"]).to_contain_text("with no timezone")
+    expect(tab[ZONE].locator("option").nth(1)).to_have_text("Pacific/Honolulu, as this browser is")
+    tab[ZONE].select_option("Europe/Berlin")
     expect(tab["#import-report"]).to_contain_text("day first, in Europe/Berlin")
     assert ok(client.get("/v1/collections"))["total"] == 0
     confirm.click()
@@ -41,7 +45,7 @@ def test_a_dropped_file_is_settled_by_picking_and_then_forecast(client, tab):
     expect(tab["#title"]).to_have_text("Monday 12 February 2024")
     expect(tab["#unit"]).to_have_text("<b>cars</b>")
     expect(tab["#outcome"]).to_contain_text("The 90% band held")
-    assert ok(client.get("/v1/collections/Stra-e-7"))["timezone"] == "Europe/Berlin"
+    assert ok(client.get("/v1/collections/Stra-e-7-b-cars-b"))["timezone"] == "Europe/Berlin"
 
 
 def test_a_bad_file_or_name_is_refused_and_a_merge_is_announced(client, tab):
@@ -60,7 +64,55 @@ def test_a_bad_file_or_name_is_refused_and_a_merge_is_announced(client, tab):
     expect(tab["#import-confirm"]).to_be_disabled()
 
 
-def test_a_real_export_needs_one_pick(real_data, tab):
+def hourly_file(**columns):
+    """Ten days of these columns."""
+    rows = zip(hours(0, 240), *columns.values(), strict=True)
+    return "\n".join(",".join(map(str, row)) for row in [["time", *columns], *rows])
+
+
+def test_one_sensor_is_not_offered_the_collection_of_another(client, tab):
+    tab.expect_refusals(422)
+    north, south = traffic(20, 24).reshape(2, -1)
+    ok(client.post("/v1/collections/export/imports", content=hourly_file(flow=north)))
+    tab.open()
+    expect(tab["#view"]).to_be_visible()
+    name, confirm = tab["#import-name"], tab["#import-confirm"]
+    tab.drop("export.csv", hourly_file(north=north, south=south))
+    column = tab.page.get_by_label("Which column holds the values?")
+    column.select_option("north")
+    expect(name).to_have_value("export-north")
+    name.fill("export")
+    expect(tab["#import-report"]).to_contain_text("importing changes nothing")
+    column.select_option("south")
+    expect(name).to_have_value("export-south")
+
+    tab.drop("export.csv", hourly_file(flow=south))
+    expect(tab["#import-report"]).to_contain_text("Importing would overwrite “export”")
+    expect(name).to_have_value("export-2")
+    tab[ZONE].select_option("Asia/Tokyo")
+    tab.page.get_by_role("button", name="Use “export”").click()
+    expect(confirm).to_have_text(f"Overwrite {(north != south).sum()} readings")
+    expect(tab["#import-report"]).to_contain_text("If it is of another sensor")
+    expect(tab["#import-report"]).to_contain_text("with no timezone")
+
+
+def test_advice_is_followed_with_a_click_and_the_readings_are_described(client, tab):
+    tab.open()
+    expect(tab["#empty"]).to_be_visible()
+    rows = zip(hours(1, 24 * 17), traffic(17, 24).ravel(), strict=True)
+    tab.drop("c.csv", "\n".join(["time,flow", *(f"{time},{value}" for time, value in rows)]))
+    tab[ZONE].select_option(label="None: take the times as they are written")
+    tab.page.get_by_role("button", name="Set stamps=end").click()
+    tab["#import-options [name=aggregation]"].select_option("sum")
+    expect(tab["#import-report"]).to_contain_text("added up in each slot, stamped at the end")
+    tab["#import-confirm"].click()
+    expect(tab["#title"]).to_have_text("Wednesday 17 January 2024")
+    expect(tab["#outcome"]).to_contain_text("of 14 later values")
+    stored = ok(client.get("/v1/collections/c"))
+    assert (stored["aggregation"], stored["stamps"], stored["timezone"]) == ("sum", "end", None)
+
+
+def test_a_real_export_needs_a_column_and_a_timezone(real_data, tab):
     tab.expect_refusals(422)
     # Playwright starts to catch the dialog some time after it is asked to, and `press` does not
     # wait for its button to show.
@@ -71,6 +123,7 @@ def test_a_real_export_needs_one_pick(real_data, tab):
         tab["#choose-file"].press("Enter")
     chooser.value.set_files(real_data / "webtris_tmu5509_2018_jan.csv")
     tab.page.get_by_label("Which column holds the values?").select_option("Total Carriageway Flow")
+    tab[ZONE].select_option("Europe/London")
     tab["#import-confirm"].click()
     tab.settle()
     expect(tab["#title"]).to_have_text("Wednesday 31 January 2018")

@@ -62,7 +62,7 @@ def test_a_key_is_asked_for_when_one_is_needed(start_replica, new_tab):
 
     tab.drop("new.csv", "time,value\n2024-01-01 00:00,1\n2024-01-01 01:00,2\n2024-01-01 02:00,2")
     give(WRITER, "may only read")
-    expect(tab["#import-confirm"]).to_be_enabled()
+    expect(tab["#import-report"]).to_contain_text("3 read")
     tab["#import-cancel"].click()
     tab["#forget-key"].click()
     expect(tab["#key-dialog"]).to_be_visible()

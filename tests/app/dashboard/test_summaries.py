@@ -26,6 +26,7 @@ def test_a_past_peak_is_a_fact_and_a_capacity_gets_its_chance(client, tab):
     )
     assert afternoon.startswith(f"Afternoon peak most likely {later['peak_time']['point']:.0f}:00")
     assert numbers(afternoon)[-3:] == pytest.approx(ends(later["peak_value"]), abs=0.5)
+    assert total.endswith("The sum of its 24 values, 10 of them forecast.")
     assert numbers(total)[:3] == pytest.approx(ends(whole["total"]), abs=0.5)
 
     tab["#capacity"].fill(str(capacity))

@@ -1,5 +1,8 @@
 // What is being looked at. All of it is in the URL, so a view can be shared.
 
+/** As a series' `curve`: the period that holds the present moment, by the service's clock. */
+export const NOW = "now";
+
 const DEFAULTS = {
   collection: null,
   curve: null,

@@ -10,9 +10,14 @@ export function element(tag, properties = {}, ...children) {
 }
 
 /** A boxed message. `tone` is "", "warning" or "error". */
-export function note(tone, title, text) {
+export function note(tone, title, text, ...buttons) {
   const lead = title && element("strong", {}, `${title} `);
-  return element("p", { className: `note ${tone}` }, lead, text);
+  return element("p", { className: `note ${tone}` }, lead, ...withCode(text), ...buttons);
+}
+
+/** The pieces of one of the service's messages, with each `setting=value` as code. */
+export function withCode(text) {
+  return text.split(/`(\w+=\w+)`/).map((piece, k) => (k % 2 ? element("code", {}, piece) : piece));
 }
 
 /** Replace children unless they say the same, so that a screen reader does not repeat them. */

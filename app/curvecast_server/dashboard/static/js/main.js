@@ -4,10 +4,11 @@ import { go, goToCollection, onChange, view } from "./address.js";
 import { collectionPath, isPassing, Problem, request } from "./api.js";
 import { planBacktest } from "./backtest/panel.js";
 import { listNames } from "./collections/names.js";
-import { curveIdFor, loadSubject } from "./collections/subject.js";
+import { isNamedBy, loadState, loadSubject } from "./collections/subject.js";
 import { byId, offer } from "./dom.js";
-import { retryForecast, showForecast } from "./forecast/page.js";
+import { refreshForecast, showForecast } from "./forecast/page.js";
 import { offerImport } from "./importing/dialog.js";
+import { offerChanges, showQuality } from "./quality/card.js";
 import { showEmpty, showFailure, showOffline, showScreen } from "./screens.js";
 
 const POLL_MS = 5000;
@@ -19,8 +20,7 @@ let isLockedOut = false;
 
 /** Follow the view. A change of cut-off or options needs nothing loaded. */
 function follow() {
-  const { collection, id } = subject ?? {};
-  if (collection?.name === view.collection && curveIdFor(collection, view.curve) === id) {
+  if (subject?.collection.name === view.collection && isNamedBy(subject, view.curve)) {
     loading?.abort();
     show();
   } else {
@@ -32,6 +32,7 @@ function show() {
   showScreen("view");
   offerNames();
   showForecast(subject);
+  showQuality(subject);
   planBacktest(subject);
 }
 
@@ -81,14 +82,20 @@ async function fetchAndShow(options) {
     subject = null;
     return showEmpty(`“${collection.name}” holds nothing yet`);
   }
-  if (options.background && JSON.stringify(collection) === JSON.stringify(subject?.collection)) {
+  const state = await loadState(collection, view.curve, options);
+  if (options.background && subject && essenceOf(state) === essenceOf(subject)) {
+    subject.quality = state.quality;
     showOffline(null);
-    return retryForecast();
+    return refreshForecast();
   }
-  subject = await loadSubject(collection, view.curve, options);
+  subject = await loadSubject(state, view.curve, options);
   if (collection.kind === "series" || view.curve) show();
   else go({ curve: subject.id }, { replace: true });
 }
+
+/** All of a state but the age of its last reading, which alone calls for no new forecast. */
+const essenceOf = ({ collection, quality, present }) =>
+  JSON.stringify([collection, quality?.overdue, present]);
 
 function refresh() {
   if (!loading && !isLockedOut && !document.hidden) load({ background: true });
@@ -100,6 +107,7 @@ offerImport((name, changes) => {
   subject = null;
   goToCollection(name, changes);
 });
+offerChanges(load);
 onChange(follow);
 document.addEventListener("visibilitychange", refresh);
 setInterval(refresh, POLL_MS);

@@ -10,6 +10,17 @@ export const percent = (fraction, decimals = 1) => `${+(100 * fraction).toFixed(
 
 export const capital = (text) => text[0].toUpperCase() + text.slice(1);
 
+/** A timezone, which may be a bare offset such as "+01:00". */
+export const zoneName = (zone) => zone.replace(/^(?=[+-])/, "UTC");
+
+const LENGTHS = { year: 31_557_600, day: 86_400, hour: 3600, minute: 60 };
+
+/** Seconds in the longest unit of which they make two, rounded down: "90 minutes", "3 days". */
+export function duration(seconds) {
+  const unit = Object.keys(LENGTHS).find((each) => seconds >= 2 * LENGTHS[each]) ?? "minute";
+  return plural(Math.floor(seconds / LENGTHS[unit]), unit);
+}
+
 const STEP_UNITS = { s: "second", min: "minute", h: "hour", d: "day", mo: "month" };
 
 /** A series' step, such as "15min" or "1h", as "every 15 minutes" or "every hour". */

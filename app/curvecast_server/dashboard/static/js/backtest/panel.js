@@ -1,6 +1,7 @@
 // The backtest's card: what would be tested, the button, and the progress.
 
 import { view } from "../address.js";
+import { fromReadings } from "../collections/predicting.js";
 import { seenAt } from "../collections/subject.js";
 import { byId, note } from "../dom.js";
 import { percent } from "../words.js";
@@ -12,7 +13,7 @@ let running = null;
 
 /** Make the button test what the page now shows. */
 export function planBacktest(subject) {
-  const { collection, axis, noun } = subject;
+  const { collection, noun } = subject;
   if (collection.name !== collectionName) {
     collectionName = collection.name;
     running?.abort();
@@ -20,20 +21,34 @@ export function planBacktest(subject) {
     reset();
   }
   const seen = seenAt(subject, view.cutoff);
-  const upTo = seen ? `seen up to ${axis.label(collection.grid[seen - 1])}` : "with nothing seen";
+  const upTo = describe(subject, seen);
   const isSeries = collection.kind === "series";
   byId("backtest-plan").textContent = isSeries
     ? `Predicts the latest ${noun}s, ${upTo}, each from the ${noun}s before it.`
     : `Predicts random curves, ${upTo}, each from others only.`;
   const json = {
     scheme: isSeries ? "rolling" : "shuffled",
-    cutoffs: [collection.grid[seen]],
     levels: [view.level],
     coverage: view.coverage,
     group: view.group,
   };
   byId("run-backtest").onclick = () =>
-    run(subject, { ...json, max_tests: Number(byId("backtest-size").value) }, upTo);
+    run(subject, { ...json, max_tests: Number(byId("backtest-size").value) }, seen);
+}
+
+function describe({ collection, axis }, seen) {
+  return seen ? `seen up to ${axis.label(collection.grid[seen - 1])}` : "with nothing seen";
+}
+
+/** Return the first slot to predict. A series is tested on the slots that are open now. */
+async function firstUnseen(collection, seen) {
+  if (!collection.period) return { slot: seen, seen };
+  const fields = { band: "forecast", levels: 0.5 };
+  // If there is no forecast, the backtest's own refusal will say why.
+  const { closed } = await fromReadings(collection, null, fields).catch(() => ({}));
+  if (!closed) return { slot: seen, seen };
+  const slot = Math.min(Math.max(seen, closed.indexOf(false)), closed.lastIndexOf(false));
+  return { slot, seen: Math.min(seen, slot) };
 }
 
 function reset() {
@@ -43,12 +58,14 @@ function reset() {
   byId("backtest-notes").replaceChildren();
 }
 
-async function run(subject, json, upTo) {
+async function run(subject, options, wanted) {
   const mine = (running = new AbortController());
   reset();
   showProgress({ status: "queued" });
   byId("cancel-backtest").focus();
   const watch = (job) => running === mine && showProgress(job);
+  const { slot, seen } = await firstUnseen(subject.collection, wanted);
+  const json = { ...options, cutoffs: [subject.collection.grid[slot]] };
   const job = await runBacktest(subject.collection.name, json, watch, mine.signal).catch(
     (error) => ({ error: { detail: error.message } }),
   );
@@ -57,7 +74,8 @@ async function run(subject, json, upTo) {
   running = null;
   reset();
   if (hadFocus) byId("run-backtest").focus({ preventScroll: true });
-  if (job.result) showResult(subject, job.result, { upTo, group: json.group });
+  const asked = { upTo: describe(subject, seen), group: json.group };
+  if (job.result) showResult(subject, job.result, asked);
   byId("backtest-notes").append(...notesOn(job));
 }
 
@@ -69,7 +87,9 @@ function showProgress({ status, progress }) {
 }
 
 function notesOn({ result, error }) {
-  if (result) return result.warnings.map(({ message }) => note("", "", message));
+  // The result itself says what was left out.
+  const warnings = result?.warnings.filter(({ code }) => code !== "readings_left_out");
+  if (warnings) return warnings.map(({ message }) => note("", "", message));
   return [
     error ? note("error", "No result.", error.detail) : note("", "", "The backtest was cancelled."),
   ];

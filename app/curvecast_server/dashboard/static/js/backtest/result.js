@@ -4,11 +4,14 @@ import { Chart } from "../charts/chart.js";
 import { byId, element, offer } from "../dom.js";
 import { capital, extent, percent, plural } from "../words.js";
 
+const DATES_NAMED = 3;
+
 const chart = new Chart(byId("backtest-chart"), "Coverage by horizon");
 
-export function showResult(subject, { results }, asked) {
+export function showResult(subject, { results, left_out: leftOut }, asked) {
   byId("backtest-result").hidden = false;
   byId("backtest-verdict").replaceChildren(...verdict(subject, results[0], asked));
+  byId("backtest-left-out").replaceChildren(...omissions(subject, results[0], leftOut));
   byId("backtest-rows").replaceChildren(...results.map((scores) => row(subject, scores)));
   const band = byId("backtest-band");
   offer(
@@ -34,6 +37,24 @@ function verdict({ noun }, scores, { upTo, group }) {
     `On ${tested}, ${upTo}, the ${percent(level)} ${band} band held `,
     element("strong", {}, percent(coverage)),
     ` of the ${what}. ${judgement}`,
+  ];
+}
+
+function omissions({ noun }, { unscreened }, leftOut) {
+  if (!leftOut) return [];
+  const { curves, points } = leftOut;
+  const dates = curves.length > DATES_NAMED ? `the last is ${curves.at(-1)}` : curves.join(", ");
+  const parts = [
+    curves.length && `${plural(curves.length, `whole ${noun}`)} (${dates})`,
+    points && `${plural(points, "value")} of the tested ${noun}s`,
+  ];
+  const what = `Left out as faulty or excluded: ${parts.filter(Boolean).join(" and ")}.`;
+  if (!unscreened) return [what];
+  return [
+    what,
+    " With all that left in, it held ",
+    element("b", {}, percent(unscreened.coverage)),
+    ".",
   ];
 }
 

@@ -4,12 +4,15 @@
 // `bands` ({name, colour, lower, upper}, widest first) and the `subject` they belong to. It may have
 // `faint` ({name, curves}), `label(index)`, `xRange`, `yRange`, `ySteps` and a `capacity`, whose
 // change resets the scale. A line or band with `tells(index)` is left out of the tooltip where that
-// is false.
+// is false. `marks` ({name, colour, values, text(index)}) stretch the scale only if they are near
+// it, as do a line's values that are not among its `scaled`. `shades` have a name, a colour, a set
+// of `slots` and `text(index)`.
 
 import { element, fill } from "../dom.js";
 import { extent } from "../words.js";
 import { steppedBy } from "./keys.js";
 import { legendOf, readingsAt } from "./legend.js";
+import { paintMarks, paintShades } from "./overlays.js";
 import { dataOf, optionsOf, shapeOf } from "./plot.js";
 
 const TOOLTIP_GAP = 14;
@@ -47,8 +50,9 @@ export class Chart {
     const isSame = before?.subject === drawing.subject;
     // The scale only grows while the subject stays, so that a drag does not make it jump about.
     const keepsScale = isSame && before.capacity === drawing.capacity;
-    this.#extent = extent([...data.slice(1), keepsScale ? this.#extent : []]);
-    this.#drawing = { yRange: uPlot.rangeNum(...this.#extent, 0.04, true), ...drawing };
+    this.#extent = extent([...scaledOf(drawing), keepsScale ? this.#extent : []]);
+    const yRange = uPlot.rangeNum(...withNearValues(this.#extent, drawing), 0.04, true);
+    this.#drawing = { yRange, ...drawing };
     this.#placeholder.hidden = true;
     fill(this.#legend, legendOf(drawing));
     if (isSame && shapeOf(before) === shapeOf(drawing)) this.#plot.setData(data);
@@ -86,7 +90,11 @@ export class Chart {
     // uPlot calls back a moment later, when the plot may have been replaced.
     const whileShown = (hook) => [(plot) => plot === this.#plot && hook()];
     const hooks = {
-      draw: whileShown(() => this.onDraw()),
+      drawAxes: whileShown(() => paintShades(this.#plot, this.#drawing)),
+      draw: whileShown(() => {
+        paintMarks(this.#plot, this.#drawing);
+        this.onDraw();
+      }),
       setCursor: whileShown(() => this.#tell()),
     };
     this.#plot = new uPlot({ ...options, ...this.#size(), hooks }, dataOf(this.#drawing), this.box);
@@ -124,4 +132,16 @@ export class Chart {
       top: `${isHigh ? bottom - height - 4 : this.#headroom}px`,
     });
   }
+}
+
+function scaledOf(drawing) {
+  const lines = drawing.lines.map(({ values, scaled }) => ({ values: scaled ?? values }));
+  return dataOf({ ...drawing, lines }).slice(1);
+}
+
+/** Widen an extent to the other values that lie within half its size of it. */
+function withNearValues([low, high], { lines, marks }) {
+  const isNear = (value) => Math.abs(value - (low + high) / 2) <= high - low;
+  const others = [...lines, ...(marks ? [marks] : [])].map(({ values }) => values.filter(isNear));
+  return extent([[low, high], ...others]);
 }

@@ -21,10 +21,27 @@ export function periodTitle(period, id) {
   return `${period === "week" ? "Week of" : WEEKDAY.format(date)} ${LONG_DATE.format(date)}`;
 }
 
+/** A timestamp as it is written, such as "17 May 2024, 08:15". Its offset plays no part. */
+export function momentTitle(stamp) {
+  const time = stamp.slice(11, 19).replace(/(:\d\d):00$/, "$1");
+  return `${LONG_DATE.format(new Date(stamp.slice(0, 10)))}, ${time}`;
+}
+
+/** The time at which a period ends, in the units of its grid. */
+export const lengthOf = (period) => ({ day: 24, week: 168, year: 365 })[period];
+
 /** A grid time as a timestamp with no offset, which the service reads on the series' clock. */
 export function timestampIn(period, id, time) {
   // The grid of a year has no 29 February, and nor has 2001.
   const [start, seconds] = period === "year" ? ["2001-01-01", 86_400] : [id, 3600];
   const text = new Date(Date.parse(start) + 1000 * Math.round(time * seconds)).toISOString();
-  return period === "year" ? id.slice(0, 4) + text.slice(4, 19) : text.slice(0, 19);
+  if (period !== "year") return text.slice(0, 19);
+  return Number(id.slice(0, 4)) + Number(text.slice(0, 4)) - 2001 + text.slice(4, 19);
+}
+
+/** The slots of a period that overlap the time from `from` up to `to`, on the series' clock. */
+export function slotsWithin({ period, grid }, id, { from, to }) {
+  const edge = (k) => timestampIn(period, id, grid[k] ?? lengthOf(period));
+  const overlaps = (first, stop) => edge(first) < to.slice(0, 19) && from.slice(0, 19) < edge(stop);
+  return overlaps(0, grid.length) ? [...grid.keys()].filter((k) => overlaps(k, k + 1)) : [];
 }

@@ -3,31 +3,57 @@
 // A subject has its `collection`, `axis`, `id`, `title` and `values`; `known`, the number of grid
 // points up to its last value; `history`, some other curves' values; the ids `previous` and `next`;
 // `choices` for a list, or null for a calendar; and whether it `isCurrent`, a series' open period.
+// A series adds its `quality`, the `findings` in this period with their slots, and whether it
+// `isPresent`: current by the service's clock, and not by its last reading.
 
-import { collectionPath, Problem, request } from "../api.js";
+import { NOW } from "../address.js";
+import { collectionPath, isPassing, Problem, request } from "../api.js";
+import { excludedSlots, place, placeExactly, without } from "../quality/placing.js";
 import { extent, numberWriter } from "../words.js";
 import { axisOf } from "./axis.js";
-import { periodOf, periodTitle, timestampIn } from "./periods.js";
+import { periodOf, periodTitle } from "./periods.js";
+import { fromReadings } from "./predicting.js";
 
 const HISTORY_DRAWN = 28;
 const VALUES_LISTED = 200_000;
 const SEEN_BY_DEFAULT = 0.4;
 
-/** The id that the URL's `curve` stands for: in a series, any date of a period will do. */
-export function curveIdFor(collection, curve) {
-  if (collection.kind !== "series") return curve;
-  return curve ? periodOf(collection.period, curve) : collection.current_period;
+/** Whether the URL's `curve` stands for this subject: in a series, any date of a period will do. */
+export function isNamedBy({ collection, id, isPresent }, curve) {
+  if (collection.kind !== "series") return curve === id;
+  return isPresent ? curve === NOW : periodIdFor(collection, curve) === id;
 }
 
-export async function loadSubject(collection, curve, options) {
+const periodIdFor = ({ period, current_period: current }, date) =>
+  date ? periodOf(period, date) : current;
+
+/** Return what can change with the clock alone: a series' `quality`, and its `present` period. */
+export async function loadState(collection, curve, options) {
+  if (collection.kind !== "series") return { collection };
+  const present = () =>
+    fromReadings(collection, NOW, { band: "forecast", levels: 0.5 }, options).then(
+      ({ start }) => start,
+      // The forecast will be refused in the same way, and say why beside the chart.
+      (error) => (isPassing(error) ? Promise.reject(error) : collection.current_period),
+    );
+  const quality = await request(collectionPath(collection.name, "/quality"), options);
+  return { collection, quality, present: curve === NOW ? await present() : undefined };
+}
+
+export async function loadSubject(state, curve, options) {
+  const { collection } = state;
   const list = async (query) =>
     (await request(collectionPath(collection.name, "/curves"), { ...options, query })).curves;
-  const load = collection.kind === "series" ? loadPeriod : loadCurve;
-  const found = await load(collection, curve, list);
-  const [low, high] = extent([found.values, ...found.history]);
+  const found = await (state.quality
+    ? loadPeriod(state, curve, list, options)
+    : loadCurve(collection, curve, list));
+  const [low, high] = extent([
+    without(found.values, excludedSlots(found.findings)),
+    ...found.history,
+  ]);
   return {
     ...found,
-    collection,
+    ...state,
     axis: axisOf(collection),
     noun: collection.period ?? "curve",
     known: found.values.findLastIndex((value) => value !== null) + 1,
@@ -35,31 +61,35 @@ export async function loadSubject(collection, curve, options) {
   };
 }
 
-async function loadPeriod(collection, date, list) {
+async function loadPeriod({ collection, quality, present }, date, list, options) {
   const { period, grid, current_period: current } = collection;
-  const id = curveIdFor(collection, date);
+  const id = present ?? periodIdFor(collection, date);
   if (!id)
     throw new Problem({ status: 404, detail: `“${date}” is not a date such as ${current}.` });
   const [upTo, from] = await Promise.all([
     list({ last: id, order: "newest", limit: HISTORY_DRAWN + 1 }),
-    list({ first: id, limit: 2 }),
+    list({ first: id, last: current, limit: 2 }),
   ]);
   const earlier = upTo.filter((curve) => curve.id !== id).slice(0, HISTORY_DRAWN);
+  const values = upTo[0]?.id === id ? upTo[0].values : grid.map(() => null);
+  const learned = (curve) =>
+    without(curve.values, excludedSlots(place(collection, curve.id, quality.findings)));
   return {
     id,
+    values,
     title: periodTitle(period, id),
-    values: upTo[0]?.id === id ? upTo[0].values : grid.map(() => null),
-    times: grid.map((time) => timestampIn(period, id, time)),
-    history: earlier.map((curve) => curve.values),
+    findings: await placeExactly({ collection, id, values }, quality.findings, options),
+    history: earlier.map(learned),
     previous: earlier[0]?.id,
     next: from.find((curve) => curve.id !== id)?.id ?? (id < current ? current : undefined),
-    choices: period === "year" ? years(collection) : null,
-    isCurrent: id === current,
+    choices: period === "year" ? years(collection, id) : null,
+    isCurrent: id === (present ?? current),
+    isPresent: Boolean(present),
   };
 }
 
-function years({ first_reading: first, current_period: current }) {
-  const [start, end] = [first, current].map((date) => Number(date.slice(0, 4)));
+function years({ first_reading: first, current_period: current }, id) {
+  const [start, end] = [first, id > current ? id : current].map((date) => Number(date.slice(0, 4)));
   return Array.from({ length: end - start + 1 }, (_, k) => [`${end - k}-01-01`, `${end - k}`]);
 }
 
@@ -84,6 +114,7 @@ async function loadCurve(collection, wanted, list) {
     title: label(curves[at], at),
     values: curves[at].values,
     covariates: curves[at].covariates,
+    findings: [],
     history: curves.filter((_, k) => k !== at && k % stride === 0).map((curve) => curve.values),
     previous: curves[at - 1]?.id,
     next: curves[at + 1]?.id,
@@ -96,18 +127,23 @@ async function loadCurve(collection, wanted, list) {
 }
 
 /** The most grid points that can be seen while some are left to predict. */
-export const mostSeen = ({ known, values }) => Math.min(known, values.length - 1);
+export function mostSeen({ collection, known, values, history, isCurrent }) {
+  const isReplay = collection.period && !isCurrent;
+  // A replay ends with the series' open hours.
+  const ends = [values, ...history].map((curve) => curve.findLastIndex((value) => value !== null));
+  return Math.min(known, isReplay ? Math.max(...ends, 1) : values.length - 1);
+}
 
 /** How many grid points are seen, up to and with the cut-off. With none, an open curve shows all. */
 export function seenAt(subject, cutoff) {
-  const {
-    collection: { grid },
-    axis: { range },
-    isCurrent,
-    known,
-    times,
-  } = subject;
-  const isOpen = isCurrent || (!times && known < grid.length);
-  const last = cutoff ?? (isOpen ? range[1] : range[0] + SEEN_BY_DEFAULT * (range[1] - range[0]));
+  const { collection, values, isCurrent, known } = subject;
+  const { grid } = collection;
+  const isOpen = isCurrent || (!collection.period && known < grid.length);
+  // Counted over the times that have values, so that it falls within a series' open hours.
+  const [first, end] = [grid[values.findIndex((value) => value !== null)], grid[known - 1]];
+  const last = cutoff ?? (isOpen ? end : first + SEEN_BY_DEFAULT * (end - first));
   return Math.min(Math.max(grid.findLastIndex((time) => time <= last) + 1, 1), mostSeen(subject));
 }
+
+/** Whether this shows all that is known of the current period, and so is no replay. */
+export const isUpToDate = ({ isCurrent, known }, seen) => isCurrent && seen === known;

@@ -3,7 +3,10 @@
 // At most one request is under way. Of the questions that come meanwhile only the last is sent,
 // answers are remembered, and an answer is never shown over that to a later question.
 
-import { collectionPath, request } from "../api.js";
+import { NOW } from "../address.js";
+import { Problem } from "../api.js";
+import { fromReadings, fromValues } from "../collections/predicting.js";
+import { isUpToDate } from "../collections/subject.js";
 
 const INNER_LEVELS = [0.5, 0.8];
 const POINTS_REMEMBERED = 100_000;
@@ -66,17 +69,21 @@ export class Answers {
     }
   }
 
-  #predict({ seen, level, ...options }) {
-    const { collection, values, times, covariates } = this.#subject;
-    // With nothing seen, one empty slot still tells a series which period is meant.
-    const sent = (list) => list?.slice(0, Math.max(seen, 1));
-    const json = {
-      observation: { values: sent(values), times: sent(times) },
-      levels: [...INNER_LEVELS.filter((inner) => inner < level), level],
-      covariates,
-      ...options,
-    };
-    const path = collectionPath(collection.name, "/predictions");
-    return request(path, { json, signal: this.#stop.signal });
+  async #predict({ seen, level, ...others }) {
+    const { collection, id, known, isPresent } = this.#subject;
+    const fields = { levels: [...INNER_LEVELS.filter((inner) => inner < level), level], ...others };
+    const options = { signal: this.#stop.signal };
+    // The stored readings tell more than the slots' values do, but a new period may have begun.
+    if (isUpToDate(this.#subject, seen)) {
+      const answer = await fromReadings(collection, isPresent ? NOW : null, fields, options);
+      if (answer.start === id) return answer;
+    }
+    const answer = await fromValues(this.#subject, seen, fields, options);
+    const isClosed = answer.warnings.some(({ code }) => code === "closed_period");
+    if (isClosed && (!known || answer.start !== id)) {
+      const detail = "The series regularly has no readings on this day of the week.";
+      throw new Problem({ status: 422, code: "closed_period", detail });
+    }
+    return answer;
   }
 }

@@ -1,23 +1,18 @@
 // The title, and the controls that pick a date or a curve.
 
 import { go, view } from "../address.js";
-import { periodOf } from "../collections/periods.js";
+import { momentTitle, periodOf } from "../collections/periods.js";
+import { isUpToDate } from "../collections/subject.js";
 import { byId, offer } from "../dom.js";
-import { capital, every, plural } from "../words.js";
+import { capital, every, plural, zoneName } from "../words.js";
 
 export function showHeading(subject, seen) {
-  const { collection, id, title, noun, choices, isCurrent } = subject;
+  const { collection, id, title, noun, choices } = subject;
   const isSeries = collection.kind === "series";
-  const isLive = isCurrent && seen === subject.known;
   document.title = `${title} · ${collection.name} · curvecast`;
   byId("title").textContent = title;
   byId("summary").textContent = summary(subject);
   byId("unit").textContent = collection.unit;
-  Object.assign(byId("mode"), {
-    hidden: !isSeries,
-    textContent: isLive ? "Live" : "Replay",
-    className: isLive ? "badge good" : "badge",
-  });
 
   // The cut-off comes along, so that the curves can be compared at the same moment.
   const cutoff = seen ? collection.grid[seen - 1] : view.cutoff;
@@ -32,7 +27,7 @@ export function showHeading(subject, seen) {
   }
   Object.assign(byId("go-live"), {
     hidden: !isSeries,
-    disabled: isLive && !view.curve,
+    disabled: isUpToDate(subject, seen) && !view.curve,
     onclick: goLive,
   });
 
@@ -52,7 +47,7 @@ function showCalendar(calendar, { collection, id }, pick) {
   const { period, first_reading: first, last_reading: last, current_period: current } = collection;
   const limits = {
     min: periodOf(period, first.slice(0, 10)),
-    max: [last.slice(0, 10), current].sort()[1],
+    max: [last.slice(0, 10), current, id].sort()[2],
   };
   // Any write, even of the same text, would undo a date that is half typed.
   for (const [name, date] of Object.entries(limits))
@@ -63,9 +58,9 @@ function showCalendar(calendar, { collection, id }, pick) {
 }
 
 function summary({ collection, noun }) {
-  const { history_count: curves, grid, step, timezone } = collection;
+  const { history_count: curves, grid, step, timezone, last_reading: last } = collection;
   const history = `${plural(curves, noun)} of history`;
   if (!step) return `${history} · ${plural(grid.length, "point")} each`;
-  const clock = timezone ? `times in ${timezone}` : "times as they were written";
-  return `${history} · a value ${every(step)} · ${clock}`;
+  const clock = timezone ? `times in ${zoneName(timezone)}` : "times as they were written";
+  return `${history} · a value ${every(step)} · last reading ${momentTitle(last)} · ${clock}`;
 }

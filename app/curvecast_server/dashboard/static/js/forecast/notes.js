@@ -1,36 +1,65 @@
 // What must be said beside the chart: warnings, how a replay turned out, and what is promised.
 
 import { byId, fill, note } from "../dom.js";
+import { remedy } from "../quality/card.js";
+import { hasOptions, isFault, titleOf } from "../quality/kinds.js";
 import { count, percent, plural } from "../words.js";
 import { widest } from "./nested.js";
+import { sortReadings } from "./readings.js";
 
 const UNUSUAL = "atypical_observation";
 const TOO_FEW = "too_few_curves";
 
-export function showNotes(subject, { forecast: { answer, error }, aligned }) {
+export function showNotes(subject, seen, { forecast: { answer, error }, aligned }) {
   const warnings = [
-    ...(answer?.warnings ?? []),
+    // The heading tells of a silent feed.
+    ...(answer?.warnings.filter(({ code }) => code !== "stale_feed") ?? []),
     ...(aligned.answer?.warnings.filter(({ code }) => code === TOO_FEW) ?? []),
   ];
   const notes = [
-    error && refusal("No forecast.", error),
-    !error && aligned.error && refusal("No amplitude or phase.", aligned.error),
-    ...warnings.map(({ code, message }) =>
-      code === UNUSUAL
-        ? note("warning", `An unusual ${subject.noun} so far.`, message)
-        : note("", "", message),
-    ),
-    !subject.times && learnedFromItself(subject),
+    error && refusal(subject, "No forecast.", error),
+    !error && aligned.error && refusal(subject, "No amplitude or phase.", aligned.error),
+    ...(answer || error ? foundLater(subject, answer) : []),
+    ...warnings.map((warning) => caution(subject, seen, warning)),
+    !subject.collection.period && learnedFromItself(subject),
   ];
   fill(byId("notes"), notes.filter(Boolean));
   byId("unusual").hidden = !warnings.some(({ code }) => code === UNUSUAL);
-  byId("outcome").textContent = outcome(subject, answer);
+  byId("outcome").textContent = outcome(subject, seen, answer);
   byId("guarantee").textContent = answer?.forecast ? guarantee(subject, answer.forecast) : "";
 }
 
-function refusal(title, { code, message }) {
+function caution(subject, seen, { code, message }) {
+  const { collection, axis, noun } = subject;
+  if (code === UNUSUAL) {
+    const upTo = seen ? ` up to ${axis.label(collection.grid[seen - 1])}` : "";
+    return note("warning", `An unusual ${noun}${upTo}.`, message);
+  }
+  const mends = remedies(subject, message);
+  return note(mends.length ? "warning" : "", "", message, ...mends);
+}
+
+function refusal(subject, title, { code, message }) {
+  if (code === "closed_period") return note("", title, message);
   if (code !== TOO_FEW) return note("error", title, message);
-  return note("warning", "Too little history for this level.", message);
+  const mends = remedies(subject, message);
+  return note("warning", "Too little history for this level.", message, ...mends);
+}
+
+/** A button for each piece of advice that a message gives. */
+function remedies({ quality }, message) {
+  return (quality?.findings ?? [])
+    .filter((finding) => hasOptions(finding) && message.includes(finding.message))
+    .map(({ options }) => remedy(options));
+}
+
+/** The period's faults that the answer could not know of at its cut-off. */
+function foundLater({ findings }, answer) {
+  const isTold = ({ kind, excluded }) =>
+    answer?.findings?.some((told) => told.kind === kind && told.excluded === excluded);
+  return findings
+    .filter((finding) => isFault(finding) && !isTold(finding))
+    .map((fault) => note("", `${titleOf(fault)}${answer ? ", found later" : ""}.`, fault.message));
 }
 
 function learnedFromItself({ collection, values }) {
@@ -43,15 +72,26 @@ function learnedFromItself({ collection, values }) {
   );
 }
 
-function outcome({ values, known, noun }, answer) {
-  if (!known) return `This ${noun} has no value yet, so its forecast rests on the history alone.`;
-  const hint = "Drag the cut-off to see more or less.";
+function outcome(subject, seen, answer) {
+  const { known, noun, isCurrent } = subject;
+  const hint = known ? "Drag the cut-off to see more or less." : "";
   if (!answer?.forecast) return hint;
+  const { observed, later, leftOut, closed } = sortReadings(subject, seen, answer);
+  const alone = "so its forecast rests on the history alone.";
+  if (!known) return `This ${noun} has no value${isCurrent ? " yet" : ""}, ${alone}`;
   const { level, lower, upper } = widest(answer.forecast);
-  const later = [...values.keys()].filter((k) => values[k] !== null && answer.observed[k] === null);
-  if (!later.length) return hint;
-  const inside = later.filter((k) => lower[k] <= values[k] && values[k] <= upper[k]);
-  return `The ${percent(level)} band held ${count(inside.length)} of ${plural(later.length, "later value")}. ${hint}`;
+  const isPredicted = (k) => k >= seen && answer.observed[k] === null && !closed.has(k);
+  const judged = [...later.keys()].filter((k) => later[k] !== null && isPredicted(k));
+  const unjudged = leftOut.filter((value, k) => value !== null && isPredicted(k));
+  const inside = judged.filter((k) => lower[k] <= later[k] && later[k] <= upper[k]);
+  const sentences = [
+    observed.every((value) => value === null) && `No value of this ${noun} is used, ${alone}`,
+    judged.length &&
+      `The ${percent(level)} band held ${count(inside.length)} of ${plural(judged.length, "later value")}.`,
+    unjudged.length && `Left out, and not counted: ${plural(unjudged.length, "later value")}.`,
+    hint,
+  ];
+  return sentences.filter(Boolean).join(" ");
 }
 
 function guarantee({ noun }, forecast) {

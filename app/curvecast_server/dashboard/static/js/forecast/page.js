@@ -5,8 +5,9 @@
 
 import { view } from "../address.js";
 import { isPassing } from "../api.js";
-import { seenAt } from "../collections/subject.js";
+import { isUpToDate, seenAt } from "../collections/subject.js";
 import { byId } from "../dom.js";
+import { showFreshness } from "../quality/freshness.js";
 import { showAlignedBands } from "./aligned.js";
 import { Answers } from "./answers.js";
 import { showHeading } from "./heading.js";
@@ -27,6 +28,7 @@ export function showForecast(next) {
   const { cutoff, level, coverage, group } = view;
   question = { seen: seenAt(subject, cutoff), level, coverage, group };
   showHeading(subject, question.seen);
+  showFreshness(subject, isUpToDate(subject, question.seen));
   showOptions(subject);
   drawForecast(outcomes.forecast, false);
   if (isNew) drawAligned(outcomes.aligned, false);
@@ -34,7 +36,9 @@ export function showForecast(next) {
   answers.forecast.ask({ ...question, bands: ["forecast"] });
 }
 
-export function retryForecast() {
+/** Bring the feed's age up to date, and ask again for what failed in passing. */
+export function refreshForecast() {
+  showFreshness(subject, isUpToDate(subject, question.seen));
   if (Object.values(outcomes).some(({ error }) => error && isPassing(error))) showForecast(subject);
 }
 
@@ -55,7 +59,7 @@ function drawForecast(outcome, isLatest) {
   hasCaughtUp = isLatest;
   byId("forecast").ariaBusy = String(!isLatest);
   showValues(subject, question.seen, outcome.answer);
-  showNotes(subject, outcomes);
+  showNotes(subject, question.seen, outcomes);
   // With no bands named, one that is not possible is a warning and not an error.
   if (isLatest) answers.aligned.ask({ ...question, ...askedOfSummaries() });
 }
@@ -65,5 +69,5 @@ function drawAligned(outcome, isLatest) {
   if (isLatest && hasCaughtUp) byId("bands").ariaBusy = "false";
   showAlignedBands(subject, outcome);
   showSummaries(subject, outcome);
-  showNotes(subject, outcomes);
+  showNotes(subject, question.seen, outcomes);
 }

@@ -1,7 +1,7 @@
 // Summaries in words. `curvecast predict` says the same, from `sentences.py`.
 
 import { element } from "../dom.js";
-import { capital, percent, plural } from "../words.js";
+import { capital, count, percent, plural } from "../words.js";
 import { widest } from "./nested.js";
 
 const PARTS_OF_DAY = [
@@ -47,9 +47,14 @@ export function peak(subject, { grid, observed }, summary, { isWhole }) {
   return [strong(capital(name)), " most likely ", ...when, " ", ...estimate(subject.write, height)];
 }
 
-export function total({ write, noun, values }, summary) {
-  const meaning = element("small", {}, `The sum of its ${plural(values.length, "value")}.`);
-  return [strong(`Total for the ${noun}`), " about ", ...estimate(write, summary.total), meaning];
+export function total({ write, noun }, { observed, closed }, summary) {
+  const open = observed.filter((_, k) => !closed?.[k]);
+  const unseen = open.filter((value) => value === null).length;
+  const share = unseen === open.length ? "all" : count(unseen);
+  const sum = `The sum of its ${plural(open.length, "value")}`;
+  const meaning = element("small", {}, unseen ? `${sum}, ${share} of them forecast.` : `${sum}.`);
+  const verb = summary.complete ? " was " : " about ";
+  return [strong(`Total for the ${noun}`), verb, ...estimate(write, summary.total), meaning];
 }
 
 export function chance(subject, { exceedance: [crossing], complete }) {

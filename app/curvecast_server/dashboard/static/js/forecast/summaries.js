@@ -27,7 +27,10 @@ export function showSummaries(subject, { answer, error }) {
   };
   let items = answer || error ? [item("These need a forecast.")] : [];
   if (whole)
-    items = [...(peaks.length ? peaks : [whole]).map(peakItem), item(...total(subject, whole))];
+    items = [
+      ...(peaks.length ? peaks : [whole]).map(peakItem),
+      item(...total(subject, answer, whole)),
+    ];
   fill(byId("summary-list"), items);
   byId("day-kind").textContent = answer ? kindOfDay(answer) : "";
   const overall = whole && chance(subject, whole);

@@ -3,9 +3,12 @@
 
 import { collectionPath, request } from "../api.js";
 import { byId, element, note } from "../dom.js";
+import { plural } from "../words.js";
 import { onFile } from "./files.js";
-import { LAYOUTS, Questions } from "./questions.js";
-import { describe } from "./report.js";
+import { Options } from "./options.js";
+import { describe, overwrites } from "./report.js";
+import { Target } from "./target.js";
+import { isFirstImport, timezoneQuestion } from "./timezone.js";
 
 const TYPING_MS = 400;
 
@@ -13,28 +16,21 @@ const dialog = byId("import-dialog");
 const form = byId("import-form");
 const name = byId("import-name");
 const area = byId("import-report");
-const fields = [...byId("import-options").elements];
-const questions = new Questions(byId("import-questions"), preview);
+const target = new Target(name);
+const options = new Options(preview, previewSoon);
+const { questions } = options;
 
 let file = null;
 let previewed = null;
 let dryRun = null;
 let typing;
+/** The name that was given up so as not to overwrite, and the one that took its place. */
+let spared = null;
 
 /** `opened(collection, view)` is called after an import. */
 export function offerImport(opened) {
-  form.elements.layout.append(
-    ...Object.entries(LAYOUTS).map(([value, text]) => new Option(text, value)),
-  );
-  byId("timezones").append(...Intl.supportedValuesOf("timeZone").map((zone) => new Option(zone)));
   onFile(begin);
-  for (const field of [name, ...fields]) {
-    field.oninput = () => {
-      questions.forget(field.name);
-      startOver("Reading the file…");
-      typing = setTimeout(preview, TYPING_MS);
-    };
-  }
+  name.oninput = previewSoon;
   byId("import-cancel").onclick = () => dialog.close();
   dialog.onclose = () => startOver(null);
   form.onsubmit = (event) => {
@@ -46,26 +42,19 @@ export function offerImport(opened) {
 function begin(chosen) {
   if (form.inert) return;
   file = chosen;
+  spared = null;
   form.reset();
-  questions.clear();
+  options.clear();
   area.replaceChildren();
   byId("import-title").textContent = `Import ${file.name}`;
-  name.value = nameFor(file.name);
+  target.begin(file.name);
   if (!dialog.open) dialog.showModal();
   preview();
 }
 
-function nameFor(fileName) {
-  const stem = fileName
-    .replace(/(\.[a-z]\w{0,6}){1,2}$/i, "")
-    .normalize("NFKD")
-    .replace(/\p{M}/gu, "");
-  return (
-    stem
-      .replace(/[^\w.-]+/g, "-")
-      .replace(/^\W+|\W+$/g, "")
-      .slice(0, 100) || "data"
-  );
+function previewSoon() {
+  startOver("Reading the file…");
+  typing = setTimeout(() => preview({ isTyping: true }), TYPING_MS);
 }
 
 /** Drop any dry run that is under way, and say what is being done instead. */
@@ -75,31 +64,66 @@ function startOver(doing) {
   showStage(doing, { ready: false });
 }
 
-function showStage(doing, { ready }) {
+function showStage(doing, { ready, loss = null }) {
   byId("import-stage").textContent = doing;
   form.ariaBusy = String(Boolean(doing));
-  byId("import-confirm").disabled = !ready;
+  Object.assign(byId("import-confirm"), {
+    disabled: !ready,
+    textContent: loss ? `Overwrite ${loss}` : "Import",
+    className: loss ? "danger" : "primary",
+  });
 }
 
-async function preview() {
+async function preview({ isTyping = false } = {}) {
   startOver("Reading the file…");
+  questions.forget();
+  const { query } = options;
+  target.follow(query);
   if (!name.validity.valid) return refuse({ message: `A name takes ${name.title}.` });
   const { signal } = (dryRun = new AbortController());
-  const query = new URLSearchParams();
-  for (const field of fields) if (field.value.trim()) query.set(field.name, field.value.trim());
-  questions.addAnswersTo(query);
   try {
     const report = await send([...query, ["dry_run", true]], signal);
-    // Short of a unit, the column's heading is the best label for a new collection's values.
-    const heading = report.created && report.header_row !== null && report.value;
-    if (heading && !query.has("unit"))
-      query.set("unit", heading.replace(/\p{C}+/gu, " ").slice(0, 200));
-    previewed = query;
-    area.replaceChildren(...describe(report));
-    showStage(null, { ready: true });
+    const isFirst = await isFirstImport(report, signal);
+    // The answer for a new series must not move the clock of one that exists.
+    if (!isFirst && questions.has("timezone")) {
+      questions.forget("timezone");
+      return preview({ isTyping });
+    }
+    const givenUp = overwrites(report) && (await target.giveWay(signal));
+    if (givenUp) {
+      spared = { name: givenUp, by: name.value };
+      return preview({ isTyping });
+    }
+    const isSettled = !isFirst || query.has("timezone") || questions.has("timezone");
+    const question = !isSettled && timezoneQuestion(report);
+    if (question) questions.ask(question, { focus: !isTyping });
+    show(report, query, { ready: !question });
   } catch (error) {
-    if (!signal.aborted) refuse(error);
+    if (!signal.aborted) refuse(error, { focus: !isTyping });
   }
+}
+
+function show(report, query, { ready }) {
+  // Short of a unit, the column's heading is the best label for a new collection's values.
+  const { created, header_row: row, aggregation, value } = report;
+  const heading = created && row !== null && aggregation !== "count" && value;
+  previewed = { query, label: heading && heading.replace(/\p{C}+/gu, " ").slice(0, 200) };
+  area.replaceChildren(
+    ...(spared?.by === report.collection ? [sparing(spared.name)] : []),
+    ...describe(report, (advice) => options.follow(advice)),
+  );
+  const loss = overwrites(report) && plural(report.replaced, report.period ? "reading" : "curve");
+  showStage(null, { ready, loss });
+}
+
+function sparing(existing) {
+  const insist = element("button", { type: "button", className: "small" }, `Use “${existing}”`);
+  insist.onclick = () => {
+    target.insistOn(existing);
+    preview();
+  };
+  const text = "This file may be of another sensor, so it is offered a collection of its own.";
+  return note("warning", `Importing would overwrite “${existing}”.`, text, insist);
 }
 
 async function store(opened) {
@@ -107,8 +131,9 @@ async function store(opened) {
   form.inert = true;
   startOver("Importing…");
   try {
-    const report = await send(previewed);
-    opened(report.collection, await firstView(report));
+    const report = await send(previewed.query);
+    // The file is stored, so a failure here is no failure of the import.
+    opened(report.collection, await settleIn(report, previewed.label).catch(() => ({})));
     dialog.close();
   } catch (error) {
     if (!dialog.open) dialog.showModal();
@@ -121,13 +146,13 @@ async function store(opened) {
 const send = (query, signal) =>
   request(collectionPath(name.value, "/imports"), { query, file, signal });
 
-function refuse(error) {
+function refuse(error, { focus = true } = {}) {
   showStage(null, { ready: false });
   if (error.candidates?.length) {
     area.replaceChildren();
-    questions.ask(error);
+    questions.ask(error, { focus });
   } else {
-    const again = element("button", { type: "button", onclick: preview }, "Try again");
+    const again = element("button", { type: "button", onclick: () => preview() }, "Try again");
     const isFinal = !("status" in error) || [413, 422].includes(error.status);
     area.replaceChildren(
       note("error", "This cannot be imported.", error.message),
@@ -136,10 +161,14 @@ function refuse(error) {
   }
 }
 
-/** A series that ends with a whole period opens on that period, not on the blank one after it. */
-async function firstView({ collection, period, unfinished_period: unfinished }) {
+/** Label the values if the file gave no unit, and return the view to open. */
+async function settleIn({ collection: name, period, unfinished_period: unfinished }, label) {
+  const { unit, current_period: current } = await request(collectionPath(name));
+  if (label && !unit)
+    await request(collectionPath(name), { method: "PATCH", json: { unit: label } });
   if (!period || unfinished) return {};
-  const query = { order: "newest", limit: 1 };
-  const page = await request(collectionPath(collection, "/curves"), { query }).catch(() => null);
-  return { curve: page?.curves[0]?.id ?? null };
+  // A series that ends with a whole period opens on that period, not on the blank one after it.
+  const query = { order: "newest", last: current, limit: 1 };
+  const { curves } = await request(collectionPath(name, "/curves"), { query });
+  return { curve: curves[0]?.id ?? null };
 }

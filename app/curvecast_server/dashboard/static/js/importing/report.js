@@ -1,15 +1,27 @@
 // An import's report, in words.
 
 import { element, note } from "../dom.js";
+import { hasOptions, labelOf } from "../quality/kinds.js";
 import { count, every, plural } from "../words.js";
 import { LAYOUTS } from "./questions.js";
 
 const DELIMITERS = { ",": "commas", ";": "semicolons", "\t": "tabs", " ": "spaces" };
 
+const AGGREGATIONS = {
+  sum: "added up in each slot",
+  count: "counted in each slot",
+  difference: "what a meter rose by",
+};
+
 const quoted = (text) => `“${text}”`;
 const listed = (...parts) => parts.filter(Boolean).join(", ");
 
-export function describe(report) {
+/** Whether an import would replace what is stored, beyond a correction of a few readings. */
+export const overwrites = ({ warnings, period, replaced }) =>
+  warnings.some(({ code }) => code === "overwrites") || (!period && replaced > 0);
+
+/** `follow(options)` is called when the user takes a warning's advice. */
+export function describe(report, follow) {
   const facts = Object.entries({
     File: file(report),
     Layout: LAYOUTS[report.layout],
@@ -18,6 +30,8 @@ export function describe(report) {
       report.value && quoted(report.value),
       report.decimal === "," && "with a decimal comma",
     ),
+    Readings: report.period && readings(report),
+    Covariates: report.covariates.map(quoted).join(", "),
     Names: report.id && quoted(report.id),
     Groups: report.group && quoted(report.group),
     Rows: rows(report),
@@ -31,8 +45,24 @@ export function describe(report) {
       ...facts.flatMap(([name, text]) => [element("dt", {}, name), element("dd", {}, text)]),
     ),
     ...(report.created ? [] : [merging(report)]),
-    ...report.warnings.map(({ message }) => note("warning", "", message)),
+    ...report.warnings.map((warning) => caution(warning, follow)),
   ];
+}
+
+function caution(warning, follow) {
+  const { code, message, options } = warning;
+  if (code === "overwrites") return note("error", "This cannot be undone.", message);
+  if (!hasOptions(warning)) return note("warning", "", message);
+  const properties = { type: "button", className: "small", onclick: () => follow(options) };
+  return note("warning", "", message, element("button", properties, labelOf(options)));
+}
+
+function readings({ aggregation, stamps, absent }) {
+  return listed(
+    AGGREGATIONS[aggregation],
+    stamps === "end" && "stamped at the end of their interval",
+    absent === "zero" && "zero where there is none",
+  );
 }
 
 function file({ format, compression, encoding, delimiter, sheet }) {
@@ -67,17 +97,19 @@ function curves({ curves_read: read, period, grid_points: points, step, unfinish
   );
 }
 
-function history({ curves_usable: usable, curves_left_out: leftOut, gaps_filled: filled }) {
+function history({ curves_usable: usable, curves_left_out: leftOut, gaps_filled: filled, period }) {
   return listed(
     `${count(usable)} to learn from`,
-    leftOut && `${count(leftOut)} left out for long gaps`,
+    leftOut && `${count(leftOut)} left out for long gaps${period ? " or faults" : ""}`,
     filled && `${plural(filled, "missing point")} filled`,
   );
 }
 
 function merging({ collection, period, changed, added, replaced }) {
-  const effect = changed
-    ? `Importing adds ${plural(added, period ? "reading" : "curve")} to it and replaces ${count(replaced)}.`
-    : "It holds all of this file, so importing changes nothing.";
+  const rest = changed ? "only its settings or covariates" : "nothing";
+  const effect =
+    added || replaced
+      ? `Importing adds ${plural(added, period ? "reading" : "curve")} to it and replaces ${count(replaced)}.`
+      : `It holds all of this file, so importing changes ${rest}.`;
   return note(replaced ? "warning" : "", `${quoted(collection)} exists already.`, effect);
 }

@@ -1,0 +1,71 @@
+// An import's options: those that are typed, those that advice has set, and the answers to questions.
+
+import { byId, element, fill, note } from "../dom.js";
+import { settingFields } from "../quality/settings.js";
+import { LAYOUTS, Questions } from "./questions.js";
+import { ZONES } from "./timezone.js";
+
+export class Options {
+  #fields = byId("import-options").elements;
+  /** What advice has set and no field can show, as [name, value]. */
+  #advised = [];
+  #changed;
+
+  /** `changed()` is called after a pick, and `typed()` after each key. */
+  constructor(changed, typed) {
+    this.#changed = changed;
+    this.questions = new Questions(byId("import-questions"), changed);
+    byId("import-options").prepend(...settingFields([["", "(not set)"]]));
+    this.#fields.layout.append(
+      ...Object.entries(LAYOUTS).map(([value, text]) => new Option(text, value)),
+    );
+    byId("timezones").append(...ZONES.map((zone) => new Option(zone)));
+    for (const field of this.#fields) {
+      field.oninput = () => {
+        this.#forget(field.name);
+        typed();
+      };
+    }
+  }
+
+  get query() {
+    const query = new URLSearchParams(this.#advised);
+    for (const { name, value } of this.#fields) if (value.trim()) query.set(name, value.trim());
+    this.questions.addAnswersTo(query);
+    return query;
+  }
+
+  clear() {
+    this.questions.clear();
+    this.#advise([]);
+  }
+
+  /** Take a warning's `options` in place of any of the same names. */
+  follow(options) {
+    for (const [name, wanted] of Object.entries(options)) {
+      const [field, values] = [this.#fields.namedItem(name), [wanted].flat()];
+      this.#forget(name);
+      const fits = field && values.length === 1;
+      if (field) field.value = fits ? values[0] : "";
+      if (fits) field.closest("details").open = true;
+      else this.#advise([...this.#advised, ...values.map((value) => [name, value])]);
+    }
+    this.#changed();
+  }
+
+  #forget(name) {
+    this.questions.forget(name);
+    this.#advise(this.#advised.filter(([other]) => other !== name));
+  }
+
+  #advise(options) {
+    this.#advised = options;
+    const undo = element("button", { type: "button", className: "small" }, "Undo");
+    undo.onclick = () => {
+      this.#advise([]);
+      this.#changed();
+    };
+    const text = `Read with ${options.map((option) => option.join("=")).join(", ")}.`;
+    fill(byId("import-advised"), options.length ? [note("", "", text, undo)] : []);
+  }
+}
