@@ -109,6 +109,24 @@ class Client:
             "POST", f"{_collection(name)}/readings", {"times": times, "values": values}
         )
 
+    def retract_readings(
+        self, name: str, start: _Time | None = None, stop: _Time | None = None
+    ) -> dict[str, Any]:
+        """Delete a series' readings from `start` up to, but not at, `stop`, and count them.
+
+        One end may be left open. To keep the readings and not learn from them, set `exclusions`.
+        """
+        ends = {"from": start, "to": stop}
+        query = to_query(ends)
+        # NaT and NaN would be sent as no end at all, and so delete all that lies on that side.
+        if any(end is not None and key not in query for key, end in ends.items()):
+            raise InvalidInput("start and stop must be times, or None to leave that end open.")
+        return self._call("DELETE", f"{_collection(name)}/readings", query=query, repeatable=False)
+
+    def quality(self, name: str) -> dict[str, Any]:
+        """Return a series' `findings`, its `last_reading`, and whether its feed is `overdue`."""
+        return self._call("GET", f"{_collection(name)}/quality")
+
     def predict(
         self,
         name: str,
@@ -155,7 +173,10 @@ class Client:
         below: Thresholds | None = None,
         peak_span: float | str | None = None,
     ) -> Prediction:
-        """Predict the rest of a series' current period from its readings, or replay a moment."""
+        """Predict the rest of a series' current period from its readings, or replay a moment.
+
+        With `as_of="now"` it is the period that holds the present, however old the last reading is.
+        """
         query = _band_options(levels, bands, coverage, group, adaptive) | {"as_of": as_of}
         query |= _draws(quantiles, samples)
         query |= _summaries(windows, thresholds, below, peak_span) | _phase(phase_coverage)

@@ -57,6 +57,27 @@ def test_a_forecast_takes_quantiles_and_samples(client, name):
     assert forecast.samples.shape == (3, 14)
 
 
+def test_a_fault_is_found_excluded_and_retracted(client, name):
+    broken = HOURLY.copy()
+    broken["2024-01-20 15:00"] = 350_000
+    client.import_frame(name, broken, timezone="Europe/Berlin")
+    (finding,) = client.quality(name)["findings"]
+    assert (finding["from"], finding["excluded"]) == ("2024-01-20T15:00:00+01:00", True)
+    stretch = {"from": datetime(2024, 1, 8), "to": np.datetime64("2024-01-10"), "note": "works"}
+    assert client.configure(name, exclusions=[stretch])["history_count"] == 28
+    with pytest.raises(InvalidInput, match="must be times"):
+        client.retract_readings(name, pd.NaT, finding["to"])
+    assert client.retract_readings(name, finding["from"], finding["to"])["deleted"] == 1
+    assert client.retract_readings(name, stop=pd.Timestamp("2024-01-02"))["deleted"] == 24
+
+
+def test_a_silent_feed_is_forecast_for_today(client, name):
+    client.import_frame(name, HOURLY)
+    today = client.forecast(name, as_of="now", bands=["forecast"])
+    assert today.last_reading == "2024-01-31T09:00:00Z" < "2025" < today.timestamps[0]
+    assert "stale_feed" in [warning.code for warning in today.warnings]
+
+
 def test_a_series_is_imported_fed_forecast_and_replayed(client, name):
     report = client.import_frame(name, HOURLY, unit="cars", bounds=Bounds(min=0))
     assert (report["curves_usable"], report["unfinished_period"]) == (30, "2024-01-31")
