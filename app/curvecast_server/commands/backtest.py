@@ -77,7 +77,7 @@ def backtest(
         FILE_COLLECTION,
         file_as_collection,
         progress,
-        warn,
+        warn_once,
     )
     from curvecast_server.imports.schemas import checked
     from curvecast_server.web.responses import to_json
@@ -108,10 +108,7 @@ def backtest(
             on_stage(f"Predicted {done} of {total} curves")
 
         result = service.run(runtime, FILE_COLLECTION, request, count)
-    for caution in report.warnings:
-        warn(caution.message)
-    for notice in result.warnings:
-        warn(notice.message)
+    warn_once(report, result.warnings)
     if output == "json":
         typer.echo(to_json(result.to_dict()))
     elif by is None or by == "horizon" or by == "group":

@@ -7,7 +7,7 @@ from typing import Any, Literal, get_args
 import numpy as np
 import typer
 
-from curvecast.arrays import Floats
+from curvecast.arrays import Floats, Mask
 from curvecast.options import BandName
 from curvecast.results.prediction import Prediction
 from curvecast_server.collections.editing import edit
@@ -18,6 +18,7 @@ from curvecast_server.errors import InvalidRequest
 from curvecast_server.predictions import service
 from curvecast_server.predictions.schemas import ForecastQuery, Observation, PredictionRequest
 from curvecast_server.predictions.tables import to_csv, to_rows
+from curvecast_server.quality.findings import spoken
 from curvecast_server.runtime import Runtime
 from curvecast_server.web.responses import to_json
 
@@ -89,10 +90,19 @@ def _paths(fields: Mapping[str, Any]) -> Floats:
     return paths
 
 
+def _open(fields: Mapping[str, Any]) -> Mask:
+    """Say which slots are forecast. In the others, the bands only hold a filler."""
+    return ~np.asarray(fields.get("closed", np.zeros(len(fields["grid"]), bool)))
+
+
 def _heading(fields: Mapping[str, Any]) -> Iterator[str]:
-    seen = np.count_nonzero(~np.isnan(fields["observed"]))
+    is_open = _open(fields)
+    seen = np.count_nonzero(~np.isnan(fields["observed"][is_open]))
     subject = f"The period from {fields['start']}" if "start" in fields else "The curve"
-    yield f"{subject}: {seen} of {len(fields['grid'])} points observed."
+    points = "points" if is_open.all() else "open points"
+    yield f"{subject}: {seen} of {is_open.sum()} {points} observed."
+    if last := fields.get("last_reading"):
+        yield f"  last reading: {spoken(last)}"
     for name in _bands(fields):
         band = fields[name]
         levels = ", ".join(f"{interval['level']:g}" for interval in band["intervals"])
@@ -104,20 +114,26 @@ def _table(fields: Mapping[str, Any]) -> Iterator[str]:
         "time": short_times(fields["timestamps"]) if "start" in fields else figures(fields["grid"]),
         "observed": figures(fields["observed"]),
     }
+    is_open = _open(fields)
+    predicted: dict[str, list[str]] = {}
     for name in _bands(fields):
-        columns[name] = figures(fields[name]["point"])
+        predicted[name] = figures(fields[name]["point"][is_open])
         for interval in fields[name]["intervals"]:
-            edges = figures(np.concatenate([interval["lower"], interval["upper"]]))
+            edges = figures(np.concatenate([interval[end][is_open] for end in ("lower", "upper")]))
             lower, upper = edges[: len(edges) // 2], edges[len(edges) // 2 :]
             width = max(map(len, upper))
             ranges = [f"{low} to {high:>{width}}" for low, high in zip(lower, upper, strict=True)]
-            columns[f"{name} {100 * interval['level']:g}%"] = ranges
+            predicted[f"{name} {100 * interval['level']:g}%"] = ranges
         for quantile in fields[name].get("quantiles", ()):
-            columns[f"quantile {100 * quantile['probability']:g}%"] = figures(quantile["values"])
+            title = f"quantile {100 * quantile['probability']:g}%"
+            predicted[title] = figures(quantile["values"][is_open])
     for number, path in enumerate(_paths(fields), 1):
-        columns[f"sample {number}"] = figures(path)
+        predicted[f"sample {number}"] = figures(path[is_open])
+    for title, texts in predicted.items():
+        rest = iter(texts)
+        columns[title] = [next(rest) if has_text else "" for has_text in is_open]
     padded = []
     for title, cells in columns.items():
         width = max(map(len, [title, *cells]))
         padded.append([cell.rjust(width) for cell in [title, *cells]])
-    return map("  ".join, zip(*padded, strict=True))
+    return ("  ".join(row).rstrip() for row in zip(*padded, strict=True))

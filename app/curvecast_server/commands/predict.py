@@ -12,7 +12,8 @@ from curvecast_server.commands.file_options import File, with_file_options
 def predict(
     file: File,
     as_of: Annotated[
-        str | None, typer.Option(help="Replay this moment of a series, using no later reading.")
+        str | None,
+        typer.Option(help="Replay this moment of a series, or forecast today with 'now'."),
     ] = None,
     levels: Annotated[
         list[str] | None,
@@ -64,7 +65,7 @@ def predict(
 ) -> None:
     """Predict the rest of a file's unfinished last period or curve, with no server."""
     from curvecast_server.commands import bands
-    from curvecast_server.commands.terminal import file_as_collection, progress, warn
+    from curvecast_server.commands.terminal import file_as_collection, progress, warn_once
     from curvecast_server.imports.schemas import checked
     from curvecast_server.predictions.schemas import ForecastQuery
 
@@ -88,8 +89,5 @@ def predict(
         if plot is not None:
             on_stage("Drawing")
             bands.draw(answer, plot)
-    for caution in report.warnings:
-        warn(caution.message)
-    for notice in answer.prediction.warnings:
-        warn(notice.message)
+    warn_once(report, answer.prediction.warnings)
     bands.show(answer, output, query)

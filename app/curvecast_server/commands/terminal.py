@@ -1,7 +1,7 @@
 """What the commands share once they run: progress, files, and a collection with no server."""
 
 import sys
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -12,6 +12,7 @@ from rich.console import Console
 from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
 from curvecast._runtime.parallel import limit_blas
+from curvecast.results.prediction import Notice
 from curvecast_server.errors import InvalidRequest
 from curvecast_server.imports.reader import limits
 from curvecast_server.imports.schemas import ImportQuery, ImportReport, checked
@@ -78,3 +79,19 @@ def file_as_collection(
 def warn(message: str) -> None:
     """Print a warning, apart from the output."""
     typer.echo(f"Warning: {message}", err=True)
+
+
+def warn_once(report: ImportReport, notices: Sequence[Notice]) -> None:
+    """Print a file's warnings and then its answer's, but no cause twice.
+
+    Both may tell of one cause in messages that end differently, so the first sentence decides. The
+    answer's words are kept, since they say what became of it in this forecast.
+    """
+    told = {_cause(notice.code, notice.message) for notice in notices}
+    of_file = [one for one in report.warnings if _cause(one.code, one.message) not in told]
+    for message in dict.fromkeys([one.message for one in of_file] + [n.message for n in notices]):
+        warn(message)
+
+
+def _cause(code: str, message: str) -> tuple[str, str]:
+    return code, message.partition(". ")[0].rstrip(".")

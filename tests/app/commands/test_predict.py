@@ -54,9 +54,31 @@ def test_the_table_shows_the_open_day_and_the_plot_is_drawn(series, tmp_path):
     plot = tmp_path / "bands.png"
     lines = predict("-", "--value", "flow", "--plot", plot, input=series.read_bytes()).splitlines()
     assert lines[0] == "The period from 2024-03-31: 10 of 24 points observed."
+    assert lines[1] == "  last reading: 2024-03-31 09:00"
     _, point, lower, _, upper, *_ = next(line for line in lines if line.startswith("16:00")).split()
     assert 160 < float(lower) < float(point) < float(upper) < 200
     assert plot.read_bytes().startswith(b"\x89PNG")
+
+
+def test_closed_hours_are_blank_and_each_warning_comes_once(tmp_path):
+    days = DAYS.copy()
+    days[:, :7] = days[:, 20:] = np.nan
+    days[25, 12] = 350_000
+    times = pd.date_range("2024-03-01", periods=days.size, freq="h", name="time")
+    pd.Series(days.ravel(), times, name="flow").dropna().to_csv(tmp_path / "a.csv")
+    flags = ["predict", str(tmp_path / "a.csv"), "--as-of=2024-03-31T09:00", "--samples=1"]
+    result = CliRunner().invoke(app, flags, catch_exceptions=False)
+    assert "3 of 13 open points observed" in result.stdout
+    bare = [line for line in result.stdout.splitlines() if len(line) == len("00:00")]
+    assert bare == [f"{hour:02}:00" for hour in [*range(7), *range(20, 24)]]
+    assert [result.stderr.count(words) for words in ("350,000", "regularly")] == [1, 1]
+
+
+def test_now_is_today_however_old_the_file_is(series):
+    before = str(np.datetime64("now", "D"))
+    answer = json.loads(predict(series, "--value=flow", "--as-of=now", "--format=json"))
+    assert before <= answer["start"] <= str(np.datetime64("now", "D"))
+    assert "stale_feed" in [warning["code"] for warning in answer["warnings"]]
 
 
 def test_each_quantile_and_sample_is_a_column(series):
@@ -66,7 +88,7 @@ def test_each_quantile_and_sample_is_a_column(series):
     expected = np.transpose([answer["forecast"]["quantiles"][0]["values"], *paths])
     frame = pd.read_csv(io.StringIO(predict(*flags, "--format=csv")))
     np.testing.assert_allclose(frame[["quantile_10", "sample_1", "sample_2"]], expected)
-    header, *rows = predict(*flags).splitlines()[3:]
+    header, *rows = predict(*flags).splitlines()[4:]
     assert header.endswith("quantile 10%  sample 1  sample 2")
     np.testing.assert_allclose(np.array([r.split()[-3:] for r in rows], float), expected, atol=0.05)
 
