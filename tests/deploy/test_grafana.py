@@ -12,6 +12,7 @@ import yaml
 
 from curvecast_server.settings import Settings
 from tests.app.calls import create, create_series, ok
+from tests.app.dashboard.series import create_office
 from tests.servers.service import service_thread
 
 FOLDER = Path(__file__).parents[2] / "deploy" / "grafana"
@@ -19,6 +20,7 @@ DASHBOARD = json.loads((FOLDER / "dashboards" / "curvecast.json").read_text(enco
 PANELS = {panel["title"]: panel for panel in DASHBOARD["panels"]}
 VARIABLES = {variable["name"]: variable for variable in DASHBOARD["templating"]["list"]}
 CHARTS = [title for title, panel in PANELS.items() if panel["type"] == "timeseries"]
+OPEN_ROWS = "$[$not(closed = true)]"  # in JSONata, a comparison with a missing field is false
 READER, WRITER = "a-key-that-only-reads", "a-key-that-may-write"
 
 
@@ -52,7 +54,10 @@ def run(client, query, coverage="pointwise"):
     options = query["url_options"]
     params = {param["key"]: filled(param["value"]) for param in options["params"]}
     body = ok(client.request(options["method"], filled(query["url"]), params=params))
-    rows = body[query["root_selector"]] if query["root_selector"] else body
+    if query["root_selector"] == OPEN_ROWS:
+        rows = [row for row in body if row.get("closed") is not True]
+    else:
+        rows = body[query["root_selector"]]
     assert isinstance(rows, list)
     assert rows
     columns = {column["text"]: [cell(row, column) for row in rows] for column in query["columns"]}
@@ -89,6 +94,14 @@ def test_each_chart_has_a_time_column_and_fills_its_bands_downwards(reader, titl
                 assert min(widths) >= 0 < max(widths)
                 fills += 1
     assert fills == 2
+
+
+def test_no_chart_draws_closed_hours(tmp_path):
+    with service_thread(Settings(data_dir=tmp_path)) as client:
+        create_office(client)
+        for title in CHARTS:
+            columns = run(client, PANELS[title]["targets"][0])
+            assert [time.hour for time in columns["time"]] == list(range(7, 18))
 
 
 def test_the_table_lists_each_landmark_between_its_limits(reader):
