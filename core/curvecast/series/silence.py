@@ -37,7 +37,9 @@ def is_overdue(last: Stamps, now: Stamps, periods: Periods, spec: SeriesSpec) ->
         begin = since.times[0] if start == since.starts[0] else 0
         end = until.times[0] if start == until.starts[0] else np.inf
         shares = np.diff(np.clip(spec.edges, begin, end)) / np.diff(spec.edges)
-        missed += float(shares @ rates[weekdays(np.array([start]))[0] % len(rates)])
+        starts = np.array([start])
+        shares[spec.skipped(starts)[0]] = 0
+        missed += float(shares @ rates[weekdays(starts)[0] % len(rates)])
         start = spec.shift(start)
     return missed > (_EVENTS_MISSED if are_events else _READINGS_MISSED)
 

@@ -24,6 +24,13 @@ def test_a_feed_is_overdue_after_three_of_its_own_intervals(seconds, in_time, la
     assert overdue(periods, "01T08:00", f"01T{late}")
 
 
+def test_the_hour_that_the_clock_skips_is_no_silence():
+    spec = SeriesSpec("day", 900, "Europe/Berlin")
+    periods, last = cut(np.ones(3 * 96), spec), stamps("2024-03-31T01:45")
+    assert not is_overdue(last, stamps("2024-03-31T03:20"), periods, spec)
+    assert is_overdue(last, stamps("2024-03-31T03:40"), periods, spec)
+
+
 def test_closed_nights_and_weekends_are_no_silence():
     office = np.full((4, 7, 24), np.nan)
     office[:, :5, 9:17] = 1
