@@ -64,6 +64,7 @@ class ReadingSpan(Body):
 
     start: Timestamp | None = Field(default=None, alias="from", description="By default the first.")
     stop: Timestamp | None = Field(default=None, alias="to", description="By default all the rest.")
+    dry_run: bool = Field(default=False, description="Count them, and delete nothing.")
 
 
 class CollectionSummary(CollectionSettings):
@@ -140,7 +141,7 @@ class ReadingsReport(WriteReport):
 
 
 class Retraction(BaseModel):
-    """How many readings were deleted."""
+    """How many readings were deleted, or in a dry run would be."""
 
     version: int
     deleted: int

@@ -108,9 +108,11 @@ def retract_readings(runtime: Runtime, name: str, span: ReadingSpan) -> Retracti
         if start > stop:
             raise InvalidRequest("from must not be later than to.")
         shift = settings.stamps == "end"
-        deleted = editor.delete_readings(
-            range(start + shift, stop + shift) or range(start, start + 1)
-        )
+        times = range(start + shift, stop + shift) or range(start, start + 1)
+        if span.dry_run:
+            deleted = len(editor.writer.readings(settings.timezone, times.start, times.stop))
+        else:
+            deleted = editor.delete_readings(times)
     return Retraction(version=editor.version, deleted=deleted)
 
 

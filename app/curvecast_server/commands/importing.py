@@ -67,5 +67,5 @@ def _lines(report: "ImportReport") -> Iterator[str]:
     yield (
         f"Curves of {report.grid_points:,} points: {report.curves_usable:,} to learn from "
         f"({report.gaps_filled:,} points filled), {report.curves_left_out:,} left out for long "
-        f"gaps{unfinished}."
+        f"gaps or faults{unfinished}."
     )

@@ -76,13 +76,13 @@ def review(
     if settings.screening == "auto":
         kept = replace(kept, values=screening.values)
     complete, usable = (
-        int(fill_gaps(each.values[:, slots], spec.grid[slots]).usable.sum())
-        for each in (periods, kept)
+        fill_gaps(each.values[:, slots], spec.grid[slots]).usable for each in (periods, kept)
     )
     findings = _as_applied(screening.findings, settings)
     recent = tuple(one for one in findings if _is_recent(one, periods.starts[-_RECENT_PERIODS:][0]))
     advice = tuple(advise(periods, spec, complete))
-    return kept, Review(screening.norms, findings, recent, advice, len(periods), complete, usable)
+    counts = len(periods), int(complete.sum()), int(usable.sum())
+    return kept, Review(screening.norms, findings, recent, advice, *counts)
 
 
 def _is_recent(finding: Finding, since: np.datetime64) -> bool:

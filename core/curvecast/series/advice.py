@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from curvecast.arrays import Floats
+from curvecast.arrays import Floats, Mask
 from curvecast.series.gaps import fill_gaps
 from curvecast.series.periods import Periods
 from curvecast.series.spec import MAX_POINTS, SeriesSpec
@@ -27,8 +27,8 @@ class Advice:
     options: Mapping[str, str]
 
 
-def advise(periods: Periods, spec: SeriesSpec, usable: int) -> Iterator[Advice]:
-    """Yield the advice for some periods, of which `usable` are complete enough to learn from."""
+def advise(periods: Periods, spec: SeriesSpec, usable: Mask) -> Iterator[Advice]:
+    """Yield the advice for some periods, given which are `usable` under the gap rule."""
     values = periods.values[-_PERIODS_JUDGED:]
     known = values[~np.isnan(values)]
     if len(known) < _FEWEST_VALUES:
@@ -49,20 +49,20 @@ def advise(periods: Periods, spec: SeriesSpec, usable: int) -> Iterator[Advice]:
             "reading means that there was nothing to count, set `absent=zero`.",
             {"absent": "zero"},
         )
-    elif 2 * usable < len(periods) and (step := _step_with_few_gaps(values, spec)):
+    elif usable[-_PERIODS_JUDGED:].mean() < 0.5 and (step := _step_with_few_gaps(values, spec)):
         yield Advice(
             "step_too_short",
-            f"Many slots of {format_step(spec.step)} have no reading, so most {spec.period}s "
-            f"cannot be learned from. With `step={step}` most can.",
+            f"Many slots of {format_step(spec.step)} have no reading, so most recent "
+            f"{spec.period}s cannot be learned from. With `step={step}` most can.",
             {"step": step},
         )
     weeks = len(known) * spec.step // WEEK
     fits_a_week = DAY % spec.step == 0 and WEEK // spec.step <= MAX_POINTS
-    if spec.period == "year" and usable < _CURVES_NEEDED < weeks and fits_a_week:
+    if spec.period == "year" and usable.sum() < _CURVES_NEEDED < weeks and fits_a_week:
         yield Advice(
             "too_few_years",
             f"A forecast of a year needs at least {_CURVES_NEEDED} complete years, and the series "
-            f"has {usable}. To forecast weeks instead, set `period=week`.",
+            f"has {usable.sum()}. To forecast weeks instead, set `period=week`.",
             {"period": "week"},
         )
 

@@ -5,9 +5,9 @@ import pytest
 from tests.app.calls import C, create, create_series, ok, refused
 
 
-def retract(client, start=None, stop=None):
+def retract(client, start=None, stop=None, **options):
     span = {name: end for name, end in (("from", start), ("to", stop)) if end}
-    return client.delete(f"{C}/readings", params=span)
+    return client.delete(f"{C}/readings", params=span | options)
 
 
 def empty_slots(client):
@@ -19,6 +19,7 @@ def empty_slots(client):
 def test_a_span_takes_the_readings_of_its_slots(client, stamps):
     create_series(client, days=3, timezone="Europe/Berlin", stamps=stamps)
     span = "2024-01-02T07:00Z", "2024-01-02T10:00"
+    assert ok(retract(client, *span, dry_run=True)) == {"version": 2, "deleted": 2}
     assert ok(retract(client, *span)) == {"version": 3, "deleted": 2}
     assert empty_slots(client) == [8, 9]
     assert ok(retract(client, *span)) == {"version": 3, "deleted": 0}

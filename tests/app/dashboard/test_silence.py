@@ -72,5 +72,5 @@ def test_the_demo_is_live_in_its_morning_at_any_time(client, set_clock, time):
     load_demo(client.runtime)
     quality = ok(client.get("/v1/collections/demo/quality"))
     assert (quality["overdue"], quality["findings"]) == (False, [])
-    assert quality["age_seconds"] == 60 * (int(time[-2:]) % 15)
-    assert quality["last_reading"][11:13] == "10"
+    assert quality["age_seconds"] == 60 * (15 + int(time[-2:]) % 15)
+    assert quality["last_reading"][:16] == "2025-03-04T09:45"

@@ -16,7 +16,7 @@ LOST = np.random.default_rng(1).random(FLOW.shape) < 0.1
 
 def options(values, spec=HOURLY, seconds=None):
     periods = cut(values, spec, seconds)
-    usable = int(fill_gaps(periods.values, spec.grid).usable.sum())
+    usable = fill_gaps(periods.values, spec.grid).usable
     return [dict(advice.options) for advice in advise(periods, spec, usable)]
 
 
@@ -35,6 +35,12 @@ def test_omitted_zeros_are_recognised():
 
 def test_too_short_a_step_gets_the_one_that_works():
     assert options(FLOW, SeriesSpec("day", 900), 3600) == [{"step": "1h"}]
+
+
+def test_a_feed_that_has_since_got_denser_keeps_its_step():
+    days = traffic(150, 24)
+    days[:90, ::2] = np.nan
+    assert options(days) == []
 
 
 def test_too_few_years_are_offered_as_weeks():

@@ -23,9 +23,16 @@ export async function removeExclusion(name, exclusion) {
 }
 
 export async function retract(name, { from, to }) {
+  return `Retracted ${plural(await deleteReadings(name, { from, to }), "reading")}.`;
+}
+
+/** How many readings a retraction would delete. */
+export const countReadings = (name, { from, to }, signal) =>
+  deleteReadings(name, { from, to, dry_run: true }, signal);
+
+async function deleteReadings(name, query, signal) {
   const path = collectionPath(name, "/readings");
-  const { deleted } = await request(path, { method: "DELETE", query: { from, to } });
-  return `Retracted ${plural(deleted, "reading")}.`;
+  return (await request(path, { method: "DELETE", query, signal })).deleted;
 }
 
 /** Why a change failed, in words for whoever tried it. */

@@ -2,8 +2,7 @@
 
 import { byId, fill, note } from "../dom.js";
 import { count, plural, zoneName } from "../words.js";
-import { exclude, reasonOf, retract, stretchTitle } from "./changes.js";
-import { countReadings } from "./counting.js";
+import { countReadings, exclude, reasonOf, retract, stretchTitle } from "./changes.js";
 
 const [dialog, form, area] = ["stretch-dialog", "stretch-form", "stretch-notes"].map(byId);
 const [confirm, retraction] = ["stretch-confirm", "stretch-retract"].map(byId);
