@@ -16,6 +16,8 @@ from curvecast.live.products import put_rows
 _PENALTY, _PENALTY_PER_PERIOD, _PENALTY_OF_A_SLOPE = 20, 0.12, 60
 _FORGETTING = (0.5, 0.15, 0.04)
 _FORGETTING_AT_A_KNOT = 0.05
+_FORGETTING_OF_THE_FLOOR, _UNDER_RECENT = 0.1, 0.15
+"""d is no further under its recent mean. Slopes from calm times forget a shift too soon."""
 _HARDEST = 3
 _LEAST_FACTOR, _LARGEST_FACTOR = 0.35, 6
 
@@ -28,7 +30,7 @@ def difficulty_factors(sizes: Singles, heights: Singles, clues: Singles) -> Sing
     left = difficulty - predicted[:, :-1]
     _add_slope(predicted, heights, left)
     _add_slope(predicted, _recent_means(left, _FORGETTING_AT_A_KNOT), left)
-    return _factors(predicted)
+    return _factors(predicted, _recent_means(difficulty, _FORGETTING_OF_THE_FLOOR))
 
 
 @compiled(f"{NEW_SINGLES}({SINGLE_MATRIX})", fastmath=VECTORISED)
@@ -94,11 +96,12 @@ def _add_slope(predicted: Singles, feature: Singles, responses: Singles) -> None
             predicted[k, i] += slope * (feature[k, i] - mean)
 
 
-@compiled(f"{NEW_SINGLES}({SINGLE_MATRIX})", fastmath=VECTORISED)
-def _factors(difficulty: Singles) -> Singles:
+@compiled(f"{NEW_SINGLES}({SINGLE_MATRIX}, {SINGLE_MATRIX})", fastmath=VECTORISED)
+def _factors(difficulty: Singles, recent: Singles) -> Singles:
     factors = np.empty(difficulty.shape, np.float32)
     least, largest = np.float32(_LEAST_FACTOR**0.5), np.float32(_LARGEST_FACTOR**0.5)
     for k in range(len(difficulty)):
         for i in range(difficulty.shape[1]):
-            factors[k, i] = min(max(np.float32(1) + difficulty[k, i], least), largest) ** 2
+            floored = max(difficulty[k, i], recent[k, i] - np.float32(_UNDER_RECENT))
+            factors[k, i] = min(max(np.float32(1) + floored, least), largest) ** 2
     return factors

@@ -188,6 +188,20 @@ def test_two_readings_of_a_closed_road_are_followed():
     assert model.predict(closed).forecast.point[12] < 0.7 * CURVES[150, 12]
 
 
+def test_a_halved_flow_is_covered_again_from_the_third_day():
+    held = []
+    for first in (60, 71, 82, 93, 104):
+        curves = np.vstack([CURVES[:first], CURVES[first:] / 2])
+        for day in range(first + 2, first + 8):
+            band = series(curves[:day]).predict(curves[day, :9], bands=["forecast"]).forecast
+            inside = (band.intervals[0].lower <= curves[day]) & (
+                curves[day] <= band.intervals[0].upper
+            )
+            held.append(inside[9:].mean())
+    # The standard error over these 30 days is 0.04.
+    assert np.mean(held) > 0.85
+
+
 def test_a_working_day_that_looks_like_a_sunday_is_atypical():
     model = series(CURVES[:140])
     assert model.predict(CURVES[140, :10]).warnings == ()
