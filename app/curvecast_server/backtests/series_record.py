@@ -1,7 +1,7 @@
 """A series as the record that a backtest replays: screened as it would have been at the time."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import partial
 
@@ -13,10 +13,12 @@ from curvecast.data.calendar import period_numbers, weekdays
 from curvecast.evaluation.folds import Fold
 from curvecast.evaluation.records import Omitted, Predictor, Record
 from curvecast.series import fill_gaps
+from curvecast.series.screening import Finding
 from curvecast_server.backtests.records import CurveRecord, Newest, predictor_of
 from curvecast_server.backtests.schemas import MAX_TESTS, BacktestRequest
 from curvecast_server.contents.history import History
 from curvecast_server.contents.loaded import SeriesContents
+from curvecast_server.contents.review import conversion
 from curvecast_server.predictions.observations import screened, seen_then
 from curvecast_server.runtime import Runtime
 from curvecast_server.storage import Store
@@ -27,15 +29,18 @@ class _SeriesRecord(CurveRecord):
     """Gets its histories and observations from the code that answers `forecast?as_of=`.
 
     What is scored is judged with hindsight, and in the slots that are open now, `columns`.
+    After a change of spacing, all is in the latest unit.
 
     Attributes:
         faulty: the dates of the periods that only faults or exclusions keep out of the history.
+        findings: those of the whole series.
     """
 
     series: SeriesContents
     store: Store
     columns: Ints | slice
     faulty: Dates
+    findings: Sequence[Finding]
 
     def fit(self, fold: Fold, cache: ArrayCache) -> Predictor:
         if not self.rolling:
@@ -44,9 +49,6 @@ class _SeriesRecord(CurveRecord):
 
     def seen(self, row: int, cutoff: float) -> Floats:
         return self._seen(self._start(row), cutoff)
-
-    def readings(self, row: int) -> Floats:
-        return np.where(np.isnan(self._curve(row).values), np.nan, self.unscreened(row))
 
     def unscreened(self, row: int) -> Floats:
         return self._as_given(self._start(row))
@@ -80,6 +82,8 @@ class _SeriesRecord(CurveRecord):
     def _fit_before(self, start: np.datetime64, cache: ArrayCache) -> Predictor:
         periods, labels = self.series.screened(start), self.series.past.labels
         history = History.of_series(periods, self.columns, self.settings, labels)
+        factor = self._factors(self.series.spec.shift(start, -1))[-1]
+        history = replace(history, values=factor * history.values)
         return predictor_of(history, self.settings, cache)
 
     def _seen(self, start: np.datetime64, cutoff: float) -> Floats:
@@ -90,11 +94,15 @@ class _SeriesRecord(CurveRecord):
         seen = seen_then(self.store, self.series, moment, exclusive=True)
         if seen.start != start:
             return np.empty(0)
-        return screened(self.series, seen)[0].values[self.columns]
+        kept = np.where(np.isnan(screened(self.series, seen)[0].values), np.nan, seen.values)
+        return (kept * self._factors(start))[self.columns]
 
     def _as_given(self, start: np.datetime64) -> Floats:
-        values: Floats = self.series.period(start).values[0, self.columns]
-        return values
+        values: Floats = self.series.period(start).values[0] * self._factors(start)
+        return values[self.columns]
+
+    def _factors(self, start: np.datetime64) -> Floats:
+        return conversion(self.findings, start, self.series.spec)
 
     def _start(self, row: int) -> np.datetime64:
         return np.datetime64(self._curve(row).id, "D")
@@ -112,6 +120,5 @@ def series_record(runtime: Runtime, series: SeriesContents, request: BacktestReq
         for periods in (series.before(series.current), kept)
     )
     faulty = kept.starts[as_given & ~usable]
-    return _SeriesRecord(
-        *newest.parts(runtime.arrays, starts), series, runtime.store, columns, faulty
-    )
+    parts, findings = newest.parts(runtime.arrays, starts), series.review(series.current).findings
+    return _SeriesRecord(*parts, series, runtime.store, columns, faulty, findings)

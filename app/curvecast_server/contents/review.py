@@ -5,11 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from curvecast.arrays import Ints
-from curvecast.series import Periods, fill_gaps
+from curvecast.arrays import Floats, Ints
+from curvecast.series import Periods, SeriesSpec, fill_gaps
 from curvecast.series.advice import Advice, advise
 from curvecast.series.open_slot import short_slots
 from curvecast.series.screening import Finding, Norms, screen, screen_current
+from curvecast_server.contents.clock import local_time
 from curvecast_server.contents.exclusions import excluded_slots
 from curvecast_server.contents.settings import CollectionSettings
 
@@ -19,7 +20,7 @@ _BYTES_PER_FINDING = 600
 
 @dataclass(frozen=True, eq=False)
 class Review:
-    """All that is kept of a screening. With `screening=off`, no finding is `excluded`.
+    """All that is kept of a screening. With `screening=off`, no finding excludes or converts.
 
     Attributes:
         recent: the findings of the last 28 periods.
@@ -42,7 +43,7 @@ class Review:
     def screen_current(
         self, period: Periods, settings: CollectionSettings
     ) -> tuple[Periods, tuple[Finding, ...]]:
-        """Return the following period so far with NaN for its faults, and those."""
+        """Return the following period so far, screened and in one unit, and the findings."""
         spec = settings.spec
         assert spec is not None
         values = period.values
@@ -52,7 +53,7 @@ class Review:
             self.norms, spec, period.starts[0], values[0], period.counts[0]
         )
         if found and settings.screening == "auto":
-            values = np.where(faulty, np.nan, values)
+            values = np.where(faulty, np.nan, values) * conversion(found, period.starts[0], spec)
         return Periods(period.starts, values, period.counts), _as_applied(found, settings)
 
 
@@ -87,16 +88,21 @@ def review(
 
 def _is_recent(finding: Finding, since: np.datetime64) -> bool:
     """A change is news when it begins, and for as long as it asks for another setting."""
-    is_settled = finding.kind in ("spacing_change", "level_shift") and not remedy(finding)
+    is_settled = finding.kind in ("spacing_change", "level_shift") and not finding.options
     return bool(finding.start >= since if is_settled else finding.stop > since)
 
 
-def remedy(finding: Finding) -> dict[str, str]:
-    """Return the settings that a finding's message offers."""
-    return {"aggregation": "sum"} if "aggregation=sum" in finding.message else {}
+def conversion(findings: Sequence[Finding], start: np.datetime64, spec: SeriesSpec) -> Floats:
+    """Return the (T,) factors that put a period's values in the unit of the latest spacing."""
+    factors = np.ones(len(spec.grid))
+    for finding in (one for one in findings if one.factor != 1):
+        factors[spec.clock_at(np.array([start]), spec.grid) < local_time(finding.start)] *= (
+            finding.factor
+        )
+    return factors
 
 
 def _as_applied(findings: Sequence[Finding], settings: CollectionSettings) -> tuple[Finding, ...]:
     if settings.screening == "auto":
         return tuple(findings)
-    return tuple(replace(finding, excluded=False) for finding in findings)
+    return tuple(replace(finding, excluded=False, factor=1.0) for finding in findings)

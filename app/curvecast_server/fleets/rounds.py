@@ -8,6 +8,7 @@ from typing import TypeVar
 from curvecast.errors import CurvecastError
 from curvecast_server.errors import StorageUnavailable
 from curvecast_server.fleets.schemas import SensorError
+from curvecast_server.predictions.forecasters import has_forecaster
 from curvecast_server.runtime import Runtime
 from curvecast_server.storage.fleets import StoredSensor
 
@@ -44,7 +45,7 @@ def for_each(
 def _is_fitted(runtime: Runtime, sensor: StoredSensor) -> bool:
     """Say whether the sensor was fitted when it was last loaded, which costs no query."""
     contents = runtime.loader.last_loaded(sensor.collection)
-    return contents is not None and bool(runtime.forecasters.get((contents.history_key(), 1)))
+    return contents is not None and has_forecaster(runtime, contents)
 
 
 def _attempt(

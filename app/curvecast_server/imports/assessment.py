@@ -19,7 +19,7 @@ from curvecast.series.screening import Finding
 from curvecast_server.collections.editing import Editor
 from curvecast_server.contents.loading import load_periods
 from curvecast_server.contents.premature import premature_from
-from curvecast_server.contents.review import Review, remedy, review
+from curvecast_server.contents.review import Review, review
 from curvecast_server.imports.outcome import Outcome
 from curvecast_server.imports.reader.findings import Findings
 from curvecast_server.quality.findings import of_premature
@@ -52,7 +52,7 @@ def assess(
     faults = [one for one in found.findings if one.stop > own.starts[0] and _matters(one, found)]
     if not is_finished:
         faults += found.screen_current(with_zeros(own[-1:], spec, elapsed=0), settings)[1]
-    remedies = {fault.kind: remedy(fault) for fault in faults}
+    remedies = {fault.kind: fault.options for fault in faults}
     for notice in summarised(faults, "what is learned"):
         findings.warn(notice.code, notice.message, **remedies.get(notice.code, {}))
     for advice in found.advice:
@@ -70,7 +70,7 @@ def assess(
 
 def _matters(finding: Finding, found: Review) -> bool:
     """A change of spacing long ago that moved no value is only listed in the series' quality."""
-    return finding.kind != "spacing_change" or bool(remedy(finding)) or finding in found.recent
+    return finding.kind != "spacing_change" or bool(finding.options) or finding in found.recent
 
 
 def _without_premature(

@@ -1,5 +1,6 @@
 """From a collection to the library's forecaster."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -20,19 +21,33 @@ _BYTES_BESIDE_A_CURVE = 100
 
 
 def forecaster_for(
-    runtime: Runtime, contents: Contents, group: str | None, start: np.datetime64 | None = None
+    runtime: Runtime,
+    contents: Contents,
+    group: str | None,
+    start: np.datetime64 | None = None,
+    factor: float = 1.0,
 ) -> "Forecaster":
-    """Return the forecaster of a collection; of a series, for the period that begins on `start`."""
+    """Return the forecaster of a collection; of a series, for the period that begins on `start`.
+
+    Its history is multiplied by `factor`, which a change of spacing within that period sets.
+    """
     # A forecaster holds its curves once, and once more when it has divided them into groups.
     copies = 1 if group is None else 2
-    key = contents.history_key(start), copies
+    key = contents.history_key(start), copies, factor
     forecaster = runtime.forecasters.get(key)
     if forecaster is None:
         history = contents.history(start)
+        if factor != 1:
+            history = replace(history, values=factor * history.values)
         forecaster = fit_forecaster(history, contents.settings, runtime.arrays)
         size = history.nbytes + _BYTES_BESIDE_A_CURVE * len(history.values)
         runtime.forecasters.put(key, forecaster, copies * size)
     return forecaster
+
+
+def has_forecaster(runtime: Runtime, contents: Contents) -> bool:
+    """Say whether the usual forecaster of the current period is in memory."""
+    return runtime.forecasters.get((contents.history_key(), 1, 1.0)) is not None
 
 
 def fit_forecaster(

@@ -1,5 +1,6 @@
 """Predictions, forecasts, templates and registrations, from a collection's contents."""
 
+import math
 from collections.abc import Hashable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
@@ -199,6 +200,8 @@ def _answer_of_series(
     # The forecaster comes first: making it screens the history, which the rest then finds done.
     forecaster = forecaster_for(runtime, series, options["group"], start)
     seen, faults = screened(series, seen)
+    if (factor := math.prod(fault.factor for fault in faults)) != 1:
+        forecaster = forecaster_for(runtime, series, options["group"], start, factor)
     with _turn(runtime, series, seen, options):
         if hours := OpenSlots.of(series, start):
             prediction = hours.predict(forecaster, seen.values, seen.times, start=start, **options)

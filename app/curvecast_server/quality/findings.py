@@ -10,7 +10,6 @@ from curvecast.series.stamps import NO_OFFSET
 from curvecast.series.zones import MICROS
 from curvecast_server.contents.clock import local_time
 from curvecast_server.contents.exclusions import excluded_slots
-from curvecast_server.contents.review import remedy
 from curvecast_server.contents.settings import CollectionSettings
 from curvecast_server.quality.schemas import Finding
 
@@ -21,9 +20,7 @@ def of_screening(found: Sequence[screening.Finding], spec: SeriesSpec) -> Iterat
         return
     texts = _timestamps([local_time(end) for one in found for end in (one.start, one.stop)], spec)
     for one, start, stop in zip(found, texts[::2], texts[1::2], strict=True):
-        yield Finding.model_validate(
-            vars(one) | {"start": start, "stop": stop, "options": remedy(one)}
-        )
+        yield Finding.model_validate(vars(one) | {"start": start, "stop": stop})
 
 
 def of_exclusions(settings: CollectionSettings, periods: Periods) -> Iterator[Finding]:

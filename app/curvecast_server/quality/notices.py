@@ -22,6 +22,8 @@ def summarised(
             sentences.append(
                 f"The series' quality lists {len(earlier):,} more like it before that."
             )
+        if last.factor != 1:
+            sentences.append("Until then, earlier values are converted to match.")
         if kind not in _NO_FAULTS:
             subject = "The reading is" if count == 1 else f"The {count:,} readings are"
             sentences.append(f"{subject} {f'left out of {left_out_of}' if excluded else 'kept'}.")

@@ -21,6 +21,7 @@ _EXAMPLE = {
             "readings": 480,
             "excluded": True,
             "message": "Nothing is learned from 2024-05-06 00:00 to 2024-05-11 00:00: roadworks",
+            "factor": 1,
             "options": {},
         }
     ],

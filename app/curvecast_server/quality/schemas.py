@@ -20,6 +20,9 @@ class Finding(BaseModel):
     readings: int = Field(description="How many it is about.")
     excluded: bool = Field(description="Whether they are kept out of what is learned.")
     message: str
+    factor: float = Field(
+        default=1.0, description="By which a change of spacing has earlier values multiplied."
+    )
     options: dict[str, str] = Field(default={}, description="Settings that would mend it.")
 
 

@@ -1,7 +1,7 @@
 """What screening tells its user: faults that lie together become one finding, with a message."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 from itertools import pairwise
 
 import numpy as np
@@ -27,6 +27,7 @@ class Finding:
         message: what was seen.
         factor: of a change of spacing that moved the level, what turns the values before `start`
             into the unit of those after it.
+        options: the settings that the message offers.
     """
 
     kind: str
@@ -36,6 +37,7 @@ class Finding:
     excluded: bool
     message: str
     factor: float = 1.0
+    options: Mapping[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,6 +101,8 @@ class Reporter:
         if (values == values[0]).all():
             which = f"All {count:,} values {span}" if unbroken else f"{count:,} values {span}"
             which = f"Both values {span}" if unbroken and count == 2 else which
+            if count == np.count_nonzero(~np.isnan(self.periods.values)) and len(self.periods) > 1:
+                return f"{which} are {number(values[0])}, and the series has no other."
             return f"{which} are {number(values[0])}{_CONTRASTS[kind]}."
         largest = np.abs(values).argmax()
         example = f"{number(values[largest])} at {self.when(times[largest])}"

@@ -49,8 +49,9 @@ def find_outages(
 ) -> tuple[Verdict, OutageNorms]:
     """Judge the zeros of a history, given as a track and as periods (n, T) from `starts`."""
     dates, runs = starts.astype("datetime64[D]").view(np.int64), Runs.where(track.values == 0)
-    # Zeros that last a week say nothing of the usual week, however many they are.
-    brief = track.places[runs[runs.lengths < 7 * day].positions]
+    # Zeros that last a week say nothing of the usual week, however many they are. In a year any
+    # may be a season, or one that failed to come.
+    brief = track.places[runs[(runs.lengths < 7 * day) | (track.width > 7 * day)].positions]
     usual = UsualZeros.fit(track, table, dates, 7 if day == track.width else 1, brief)
     zeros = ZeroRuns(track, runs, usual, dates, day)
     if not len(runs):

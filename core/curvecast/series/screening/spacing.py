@@ -29,9 +29,15 @@ def find_spacing_changes(reporter: Reporter, table: Floats) -> tuple[list[Findin
     if spec.aggregation not in ("mean", "sum") or not len(counts):
         return [], np.nan
     (changes, rate), findings = find_changes(counts), []
-    for change in changes:
-        factor = _factor(spec, change, _level_ratio(reporter, table, change))
-        table.ravel()[: change.first] *= factor
+    factors: list[float] = []
+    for k, change in enumerate(changes):
+        factors.append(_factor(spec, change, _level_ratio(reporter, table, change)))
+        # The few readings of a sparse spell say little of the level, so both its ends must agree.
+        if k and change.old < 1 and 1 in factors[-2:]:
+            table.ravel()[: changes[k - 1].first] /= factors[-2]
+            factors[-2:] = 1.0, 1.0
+        table.ravel()[: change.first] *= factors[-1]
+    for change, factor in zip(changes, factors, strict=True):
         if factor != 1 or spec.aggregation == "mean" or change.new < 1:
             findings.append(_finding(reporter, change, factor))
     late = last_change(counts[-1], rate, counts.size - counts.shape[1])
@@ -93,12 +99,16 @@ def _finding(reporter: Reporter, change: Change, factor: float) -> Finding:
     message = f"From {since} readings come every {new}, not {old}"
     if change.new < 1:
         message += f", which leaves slots of {format_step(spec.step)} empty"
-    if factor != 1 and spec.aggregation == "sum":
-        message += ", and their sums moved with that. If they are levels, set aggregation=mean"
-    elif factor != 1:
-        message += ", and their means moved with that. If they are counts, set aggregation=sum"
+    options = {}
+    if factor != 1:
+        sort, other = ("levels", "mean") if spec.aggregation == "sum" else ("counts", "sum")
+        options = {"aggregation": other}
+        message += (
+            f", and their {spec.aggregation}s are about {factor:.3g} times as high. If they are "
+            f"{sort}, set `aggregation={other}`"
+        )
     finding = reporter.change("spacing_change", change.first, change.last, f"{message}.")
-    return replace(finding, factor=factor)
+    return replace(finding, factor=factor, options=options)
 
 
 def _spacing(spec: SeriesSpec, rate: float) -> str:

@@ -93,3 +93,11 @@ def test_a_season_and_a_holiday_week_are_no_shift():
     days = road() * (1 - 0.6 * np.cos(np.arange(DAYS) / 365 * 2 * np.pi))[:, None]
     days[60:69] /= 2
     assert screened(days).findings == ()
+
+
+def test_a_holiday_beside_a_spell_of_lost_readings_converts_nothing():
+    days = road()
+    days[40:60, ::2], days[60:67] = np.nan, days[60:67] / 2
+    screening = screened(days)
+    assert [one.factor for one in screening.findings if one.kind == "spacing_change"] == [1, 1]
+    assert (screening.values[:40] == days[:40]).all()

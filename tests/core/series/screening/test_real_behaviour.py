@@ -4,6 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from curvecast.series import Periods, SeriesSpec
+from curvecast.series.screening import screen
 from tests.core.series.screening.series import (
     DAYS,
     HOURS,
@@ -80,7 +82,9 @@ def test_a_first_weekend_of_zeros_is_only_doubted():
 
 
 def test_a_series_of_nothing_but_zeros_is_only_doubted():
-    assert verdicts(screened(np.zeros((20, 24))).findings) == [("outage", False)]
+    findings = screened(np.zeros((20, 24))).findings
+    assert verdicts(findings) == [("outage", False)]
+    assert "the series has no other" in findings[0].message
 
 
 def test_a_dry_season_stays():
@@ -104,3 +108,13 @@ def test_real_anomalies_and_prices_stay(real_data, file, column, points):
     assert not screened(days).faulty.any()
     for day in np.argsort(-np.abs(days - np.median(days, axis=0)).max(axis=1))[:8]:
         assert not screened_today(days[: day + 1], points)[0].any()
+
+
+def test_winters_without_snow_are_no_outages():
+    random, depths = np.random.default_rng(0), np.zeros((40, 365))
+    for year in depths:
+        for first in random.integers(0, 50, random.integers(4)):
+            year[first : first + 12] = np.round(random.uniform(6, 9) - np.arange(12) / 4, 1)
+    starts = np.arange("1980", "2020", dtype="datetime64[Y]").astype("datetime64[D]")
+    periods = Periods(starts, depths, np.ones(depths.shape, np.uint8))
+    assert not screen(periods, SeriesSpec("year", 86_400)).faulty.any()
