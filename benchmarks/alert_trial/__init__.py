@@ -1,0 +1,1 @@
+"""How often the example alerts fire on real sensors."""
