@@ -90,9 +90,9 @@ def cost_of(path: Path) -> tuple[float, float]:
     """Return an import's processor seconds, and the MiB that it adds to a fresh process's peak."""
     with importer() as run:
         run(DIALECTS["ISO"].write(2000))
-        peak, start = _peak_mib(), time.process_time()
+        peak, start = peak_mib(), time.process_time()
         run(path.read_bytes())
-        return time.process_time() - start, _peak_mib() - peak
+        return time.process_time() - start, peak_mib() - peak
 
 
 def growth(sizes: list[int]) -> bool:
@@ -108,7 +108,7 @@ def growth(sizes: list[int]) -> bool:
     return bool((np.max(costs, axis=0) <= MOST_GROWTH * costs[0]).all())
 
 
-def _peak_mib() -> float:
+def peak_mib() -> float:
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return peak / (2**20 if sys.platform == "darwin" else 2**10)
 

@@ -17,6 +17,7 @@ from curvecast_server.backtests import routes as backtests
 from curvecast_server.collections import routes as collections
 from curvecast_server.dashboard import routes as dashboard
 from curvecast_server.fleets import routes as fleets
+from curvecast_server.fleets.importing import routes as fleet_imports
 from curvecast_server.health import routes as health
 from curvecast_server.imports import routes as imports
 from curvecast_server.jobs import routes as jobs
@@ -73,6 +74,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     features = collections, quality, imports, predictions, backtests, jobs, fleets, line_protocol
     for feature in (health, metrics, *features, dashboard):
         app.include_router(feature.router)
+    app.include_router(fleet_imports.router)
     app.include_router(line_protocol.public)
     add_shortcut(app, collections.router, collections.add_readings)
     add_shortcut(app, predictions.router, predictions.forecast)

@@ -25,7 +25,10 @@ _READING: dict[str, tuple[Any, str]] = {
     "id": (str, "The column that names the curves."),
     "group": (str, "The column of the curves' groups."),
     "covariate": (list[str], "A column to keep as a covariate; may be repeated."),
-    "layout": (Literal["series", "long", "rows", "columns"], "How the table holds its data."),
+    "layout": (
+        Literal["series", "long", "rows", "columns", "wide", "files"],
+        "How the table holds its data. A fleet's is long, wide, or files in a zip.",
+    ),
     "filter": (list[str], "COLUMN=TEXT: keep these rows, such as one sensor's."),
     "missing": (list[str], "One more text that means no data."),
     "dayfirst": (bool, "Whether 01/02/2024 is 1 February."),

@@ -1,7 +1,10 @@
 """`curvecast import`."""
 
 import re
+import sys
 from collections.abc import Iterator
+from contextlib import nullcontext
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
@@ -9,16 +12,25 @@ import typer
 from curvecast_server.commands.file_options import File, with_file_options
 
 if TYPE_CHECKING:
+    from curvecast_server.fleets.importing.schemas import FleetImportReport
     from curvecast_server.imports.schemas import ImportReport
 
 _INFERRED = ("format", "layout", "time", "value", "id", "group", "period", "step", "timezone")
 _DEFAULTS = {"aggregation": "mean", "stamps": "start", "absent": "missing", "screening": "auto"}
+_LISTED_SENSORS = 10
 
 
 @with_file_options
 def import_file(
     collection: Annotated[str, typer.Argument(help="Made if it is new, else merged into.")],
     file: File,
+    fleet: Annotated[
+        bool, typer.Option("--fleet", help="The name is a fleet's, and the file has its sensors.")
+    ] = False,
+    sensor: Annotated[
+        list[str] | None,
+        typer.Option(help="The column of the sensors' labels; may be repeated. Implies --fleet."),
+    ] = None,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Report, and store nothing.")] = False,
     output: Annotated[
         Literal["text", "json"], typer.Option("--format", help="How to print the report.")
@@ -29,6 +41,9 @@ def import_file(
     """Import a file into the storage that `curvecast serve` uses, whether or not it is running."""
     from curvecast_server.commands.terminal import import_path, progress, warn
     from curvecast_server.fields import NAME_PATTERN
+    from curvecast_server.fleets.importing.schemas import FleetImportQuery
+    from curvecast_server.fleets.importing.service import import_fleet
+    from curvecast_server.imports.schemas import checked
     from curvecast_server.runtime import open_runtime
     from curvecast_server.settings import load_settings
 
@@ -36,14 +51,34 @@ def import_file(
         raise typer.BadParameter(
             "use up to 100 letters, digits and _ . : -", param_hint="COLLECTION"
         )
+    options |= {"dry_run": dry_run}
+    report: ImportReport | FleetImportReport
     with progress() as on_stage, open_runtime(load_settings()) as runtime:
-        report = import_path(runtime, collection, file, options | {"dry_run": dry_run}, on_stage)
+        if fleet or sensor or options.get("layout") in ("wide", "files"):
+            query = checked(FleetImportQuery, options | {"sensor": sensor or []})
+            report = import_fleet(runtime, collection, _bytes_of(file), query, on_stage)
+            lines = _fleet_lines(report)
+        else:
+            report = import_path(runtime, collection, file, options, on_stage)
+            lines = _lines(report)
     if output == "json":
         typer.echo(report.model_dump_json(indent=2))
         return
-    typer.echo("\n".join(_lines(report)))
+    typer.echo("\n".join(lines))
     for notice in report.warnings:
         warn(notice.message)
+
+
+def _bytes_of(path: Path) -> bytes:
+    """Read just far enough to tell a file that is too large."""
+    from curvecast_server.commands.terminal import file_errors
+    from curvecast_server.imports.reader import limits
+
+    with (
+        file_errors(path),
+        nullcontext(sys.stdin.buffer) if str(path) == "-" else path.open("rb") as file,
+    ):
+        return file.read(limits.BYTES.most + 1)
 
 
 def _lines(report: "ImportReport") -> Iterator[str]:
@@ -52,12 +87,7 @@ def _lines(report: "ImportReport") -> Iterator[str]:
     else:
         verb = "created" if report.created else "changed" if report.changed else "unchanged"
         yield f"Collection {report.collection}: {verb}, version {report.version}."
-    for name in (*_INFERRED, *_DEFAULTS, "covariates"):
-        if (value := getattr(report, name)) and value != _DEFAULTS.get(name):
-            text = ", ".join(value) if isinstance(value, list) else value
-            yield f"  {name:<8} {text if text.isprintable() else repr(text)}"
-    if report.first_reading:
-        yield f"Readings from {report.first_reading} to {report.last_reading}."
+    yield from _inferred(report)
     reasons = ", ".join(
         f"{count:,} {why.replace('_', ' ')}" for why, count in report.skipped.items()
     )
@@ -69,3 +99,32 @@ def _lines(report: "ImportReport") -> Iterator[str]:
         f"({report.gaps_filled:,} points filled), {report.curves_left_out:,} left out for long "
         f"gaps or faults{unfinished}."
     )
+
+
+def _fleet_lines(report: "FleetImportReport") -> Iterator[str]:
+    verb = "created" if report.created else "changed" if report.changed else "unchanged"
+    yield "A dry run: nothing was stored." if report.dry_run else f"Fleet {report.fleet}: {verb}."
+    yield from _inferred(report)
+    yield (
+        f"Sensors: {report.sensors_read:,} read, {report.new_sensors:,} new, "
+        f"{report.sensors_with_warnings:,} with warnings."
+    )
+    yield (
+        f"Readings: {report.added:,} added, {report.replaced:,} replaced, "
+        f"{report.unchanged:,} unchanged."
+    )
+    yield (
+        f"Periods: {report.curves_usable:,} to learn from, {report.curves_left_out:,} left out "
+        "for gaps or faults."
+    )
+    for one in [one for one in report.sensors if one.warnings][:_LISTED_SENSORS]:
+        yield f"  {one.sensor!r}: {one.curves_left_out:,} left out; {', '.join(one.warnings)}"
+
+
+def _inferred(report: "ImportReport | FleetImportReport") -> Iterator[str]:
+    for name in (*_INFERRED, *_DEFAULTS, "sensor", "covariates"):
+        if (value := getattr(report, name, None)) and value != _DEFAULTS.get(name):
+            text = ", ".join(value) if isinstance(value, list) else value
+            yield f"  {name:<8} {text if text.isprintable() else repr(text)}"
+    if report.first_reading:
+        yield f"Readings from {report.first_reading} to {report.last_reading}."

@@ -13,8 +13,9 @@ from curvecast.arrays import Floats
 from curvecast.errors import InvalidGrid
 from curvecast.series import Stamps, infer_period, infer_step
 from curvecast.series.steps import HOUR
-from curvecast_server.collections.editing import editing
+from curvecast_server.collections.editing import Editor, editing
 from curvecast_server.contents.settings import CollectionSettings
+from curvecast_server.errors import TooManySensors
 from curvecast_server.fleets.labels import collection_names
 from curvecast_server.storage import Changes, Database, Writer
 from curvecast_server.storage.fleets import FleetTable, FleetWriter
@@ -95,6 +96,31 @@ class FleetEditor:
         if self.settings.step is None:
             self._infer_step(list(writers.values()))
         return Stored(Changes(**counts), len(new[:room]), new[room:])
+
+    def each_sensor(self, labels: Sequence[str], max_sensors: int) -> Iterator[tuple[str, Editor]]:
+        """Yield each sensor's editor in turn, making those that are new. Go through to the end.
+
+        Raises:
+            TooManySensors: before any is changed, unless there is room for all.
+        """
+        writers = self.writer.lock(labels)
+        new = [label for label in labels if label not in writers]
+        if turned_away := new[max(max_sensors - len(self.writer.labels()), 0) :]:
+            raise TooManySensors(turned_away, max_sensors, stored="Nothing")
+        first_settings = _of_a_sensor(self.settings)
+        for label in labels:
+            if label not in writers:
+                writers[label] = self.writer.add(label, collection_names(self.writer.name, label))
+            with editing(writers[label], first_settings) as sensor:
+                yield label, sensor
+            writers[label].finish()
+        if self.settings.step is None:
+            self._infer_step(list(writers.values()))
+
+    def follow_timezone(self, zone: str) -> None:
+        """Take the zone to which most sensors were revised, for those that join later."""
+        self.settings = self.settings.changed({"timezone": zone, "timezone_inferred": True})
+        self.writer.configure(self.settings.model_dump())
 
     def _infer_step(self, writers: Sequence[Writer]) -> None:
         """Take the middle step of the sensors that have readings enough, once some have."""

@@ -13,6 +13,7 @@ from curvecast.series import (
 from curvecast.series.steps import DAY
 from curvecast_server.collections.editing import Editor
 from curvecast_server.imports.assessment import assess
+from curvecast_server.imports.configurable import Configurable
 from curvecast_server.imports.covariates import import_covariates
 from curvecast_server.imports.curves import stored_curves
 from curvecast_server.imports.outcome import Outcome
@@ -20,7 +21,7 @@ from curvecast_server.imports.reader.contents import SeriesContents
 from curvecast_server.imports.reader.findings import Findings
 from curvecast_server.imports.reader.layouts.events import counting_step
 from curvecast_server.imports.stamping import settle_stamps
-from curvecast_server.imports.timezones import settle_timezone
+from curvecast_server.imports.timezones import assume_timezone, revise_timezone
 from curvecast_server.storage import Changes
 
 _FEWEST_OVERWRITTEN = 10
@@ -42,16 +43,8 @@ def import_readings(
     is_log = editor.settings.aggregation == "count"
     step = None if is_log else infer_step(contents.stamps)
     if "timezone" not in named:
-        settle_timezone(editor, contents, findings, is_new=is_empty)
-    if not is_log:
-        is_named = "stamps" in named
-        contents = settle_stamps(editor, contents, findings, is_new=is_empty, is_named=is_named)
-    elif editor.settings.step is None and len(contents.values):
-        _choose_counting_step(editor, contents.stamps, findings)
-    if findings.unit and is_empty and editor.settings.unit is None:
-        editor.configure({"unit": findings.unit})
-    if editor.settings.period == "year" and editor.settings.step is None and step:
-        editor.configure({"step": max(step, DAY)})
+        revise_timezone(editor, contents.stamps, findings)
+    contents = settle(editor, contents, findings, is_empty=is_empty, named=named)
     batch = editor.batch(contents.stamps, contents.values)
     findings.rows_merged = len(contents.values) - len(batch)
     if len(batch):
@@ -84,10 +77,35 @@ def import_readings(
             f"{format_step(spec.step)}, so {effect}.",
             **remedy,
         )
-    return assess(editor, batch, changes, findings, is_new=is_empty)
+    return assess(editor, batch, changes, findings, is_new=is_empty or editor.writer.created)
 
 
-def _choose_counting_step(editor: Editor, stamps: Stamps, findings: Findings) -> None:
+def settle(
+    editor: Configurable,
+    contents: SeriesContents,
+    findings: Findings,
+    *,
+    is_empty: bool,
+    named: Collection[str],
+) -> SeriesContents:
+    """Take the settings that the readings imply, and return the readings stamped to suit them."""
+    is_log = editor.settings.aggregation == "count"
+    step = None if is_log or editor.settings.step else infer_step(contents.stamps)
+    if "timezone" not in named:
+        assume_timezone(editor, contents, findings, is_new=is_empty)
+    if not is_log:
+        is_named = "stamps" in named
+        contents = settle_stamps(editor, contents, findings, is_new=is_empty, is_named=is_named)
+    elif editor.settings.step is None and len(contents.values):
+        _choose_counting_step(editor, contents.stamps, findings)
+    if findings.unit and is_empty and editor.settings.unit is None:
+        editor.configure({"unit": findings.unit})
+    if editor.settings.period == "year" and editor.settings.step is None and step:
+        editor.configure({"step": max(step, DAY)})
+    return contents
+
+
+def _choose_counting_step(editor: Configurable, stamps: Stamps, findings: Findings) -> None:
     period = editor.settings.period
     step = DAY if period == "year" else counting_step(stamps, within_day=period == "day")
     editor.configure({"step": step, "period": period or infer_period(step, stamps)})

@@ -10,7 +10,8 @@ from fastapi.responses import StreamingResponse
 from curvecast_server.imports import examples, service
 from curvecast_server.imports.export import export_collection
 from curvecast_server.imports.schemas import ExportQuery, ImportQuery, ImportReport
-from curvecast_server.imports.uploads import received_file, scratch_file
+from curvecast_server.imports.scratch import scratch_file
+from curvecast_server.imports.uploads import received_file
 from curvecast_server.web.openapi import answers
 from curvecast_server.web.routing import CollectionName, Service, in_lane, make_router
 

@@ -21,24 +21,17 @@ _Model = TypeVar("_Model", bound=BaseModel)
 ExportFormat = Literal["json", "csv"]
 
 
-class ImportQuery(Body):
-    """All are optional. A column is given by its name, or by its position from 1."""
+class FileQuery(Body):
+    """The options that a collection's import and a fleet's have in common."""
 
     value: Text | None = Field(None, description="The column of values.")
     time: list[Text] = Field(
         [], max_length=5, description="The column of times; repeat it for a date and a time."
     )
-    id: Text | None = Field(None, description="The column that names the curves.")
-    group: Text | None = Field(None, description="The column of the curves' groups.")
     covariate: list[Text] = Field(
         [],
         max_length=MAX_COVARIATES,
         description="Columns to keep as covariates, besides those named `covariate:NAME`.",
-    )
-    layout: Layout | None = Field(
-        None,
-        description="A row is a timestamped reading (`series`), a point of a curve (`long`), a "
-        "curve (`rows`), or a point of every curve (`columns`).",
     )
     filter: list[Text] = Field(
         [], max_length=50, description="`column=text`: keep these rows, such as one sensor's."
@@ -68,7 +61,6 @@ class ImportQuery(Body):
         None, description="Whether faulty readings are kept out of what is learned."
     )
     unit: Text | None = None
-    grid: str | None = Field(None, max_length=60_000, description="Times, with commas between.")
     bounds: Text | None = Field(None, description="`MIN,MAX`, either of which may be empty.")
     smoothing: Text | None = None
     penalty: float | None = None
@@ -78,7 +70,7 @@ class ImportQuery(Body):
 
     def read_options(self, stored: CollectionSettings) -> ReadOptions:
         """Return the options that are about the file, and the collection's settings that are."""
-        options = {field.name: getattr(self, field.name) for field in fields(ReadOptions)}
+        options = self.model_dump(include={field.name for field in fields(ReadOptions)})
         chosen = None if stored.aggregation == "mean" else stored.aggregation
         options |= {"aggregation": self.aggregation or chosen, "unit": self.unit or stored.unit}
         return ReadOptions(**options)
@@ -86,13 +78,26 @@ class ImportQuery(Body):
     def settings(self) -> dict[str, Any]:
         """Return the settings that are named, checked as far as they can be on their own."""
         named = self.model_dump(include=set(CollectionSettings.model_fields), exclude_none=True)
-        if self.grid is not None:
-            named["grid"] = _numbers("grid", self.grid)
+        if "grid" in named:
+            named["grid"] = _numbers("grid", named["grid"])
         if self.bounds is not None:
             if len(ends := _numbers("bounds", self.bounds)) != 2:
                 raise InvalidRequest("bounds takes MIN,MAX, such as `0,100` or `0,`.")
             named["bounds"] = {"min": ends[0], "max": ends[1]}
         return checked(CollectionSettings, named).model_dump(exclude_unset=True)
+
+
+class ImportQuery(FileQuery):
+    """All are optional. A column is given by its name, or by its position from 1."""
+
+    id: Text | None = Field(None, description="The column that names the curves.")
+    group: Text | None = Field(None, description="The column of the curves' groups.")
+    layout: Layout | None = Field(
+        None,
+        description="A row is a timestamped reading (`series`), a point of a curve (`long`), a "
+        "curve (`rows`), or a point of every curve (`columns`).",
+    )
+    grid: str | None = Field(None, max_length=60_000, description="Times, with commas between.")
 
 
 class ImportNotice(Notice):

@@ -21,7 +21,7 @@ _LISTED_IDS = 100
 _REPORTED_SETTINGS = {"period", "step", "timezone", "aggregation", "stamps", "absent", "screening"}
 
 
-class _RollBack(Exception):
+class RollBack(Exception):
     """Ends a dry run, which does all that an import does but commit."""
 
 
@@ -39,7 +39,7 @@ def import_file(
     del data
     stated = checked(CollectionSettings, contents.settings, "In the file, ")
     on_stage("Storing")
-    with suppress(_RollBack), edit(store, name, create=True) as editor:
+    with suppress(RollBack), edit(store, name, create=True) as editor:
         is_empty = not (editor.writer.count_curves() or editor.writer.count_readings())
         if is_empty:
             editor.configure(stated.model_dump(exclude_unset=True))
@@ -51,20 +51,14 @@ def import_file(
         else:
             outcome = import_curves(editor, contents, keep_grid="grid" in named)
         if query.dry_run:
-            raise _RollBack
+            raise RollBack
     return _report(name, editor, findings, outcome, dry_run=query.dry_run)
 
 
-def _stored_settings(store: Store, name: str) -> CollectionSettings:
-    with suppress(CollectionNotFound), store.read(name) as snapshot:
-        return CollectionSettings.stored(snapshot.collection.settings)
-    return CollectionSettings()
-
-
-def _report(
-    name: str, editor: Editor, findings: Findings, outcome: Outcome, *, dry_run: bool
-) -> ImportReport:
-    settings = editor.settings
+def warn_if_mostly_left_out(
+    outcome: Outcome, settings: CollectionSettings, findings: Findings
+) -> None:
+    """Warn if more of the file's curves are left out than are learned from."""
     if len(outcome.left_out) > outcome.usable:
         # A series' other warnings have the remedy, where its values show one.
         cause, remedy = (
@@ -77,6 +71,19 @@ def _report(
             f"{len(outcome.left_out):,} curves have {cause} too long to learn from, "
             f"and {outcome.usable:,} do not.{remedy}",
         )
+
+
+def _stored_settings(store: Store, name: str) -> CollectionSettings:
+    with suppress(CollectionNotFound), store.read(name) as snapshot:
+        return CollectionSettings.stored(snapshot.collection.settings)
+    return CollectionSettings()
+
+
+def _report(
+    name: str, editor: Editor, findings: Findings, outcome: Outcome, *, dry_run: bool
+) -> ImportReport:
+    settings = editor.settings
+    warn_if_mostly_left_out(outcome, settings, findings)
     return ImportReport.model_validate(
         vars(findings)
         | asdict(outcome.changes)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from curvecast.series import Stamps, infer_step, parse_step
 from curvecast.series.steps import DAY, WEEK
 from curvecast.series.zones import MICROS
-from curvecast_server.collections.editing import Editor
+from curvecast_server.imports.configurable import Configurable
 from curvecast_server.imports.reader.contents import SeriesContents
 from curvecast_server.imports.reader.findings import Findings
 
@@ -13,7 +13,12 @@ _MOVED = {"end": "late", "start": "early"}
 
 
 def settle_stamps(
-    editor: Editor, contents: SeriesContents, findings: Findings, *, is_new: bool, is_named: bool
+    editor: Configurable,
+    contents: SeriesContents,
+    findings: Findings,
+    *,
+    is_new: bool,
+    is_named: bool,
 ) -> SeriesContents:
     """Let a new series take the file's side, unless `stamps` `is_named`; else warn of a conflict.
 
@@ -56,7 +61,7 @@ def settle_stamps(
 
 
 def warn_of_restamping(
-    editor: Editor, contents: SeriesContents, wanted: str | None, findings: Findings
+    editor: Configurable, contents: SeriesContents, wanted: str | None, findings: Findings
 ) -> None:
     """Warn if an option that this file does not need would move the readings that are stored."""
     own = editor.settings.stamps

@@ -6,21 +6,19 @@ from curvecast.data.timezones import FIXED_OFFSET
 from curvecast.errors import InvalidOption
 from curvecast.series import Stamps, check_timezone, infer_timezone
 from curvecast_server.collections.editing import Editor
+from curvecast_server.imports.configurable import Configurable
 from curvecast_server.imports.reader.contents import SeriesContents
 from curvecast_server.imports.reader.findings import Findings
 
 _ZONE_OF_UTC_WINTERS = "Europe/London"
 
 
-def settle_timezone(
-    editor: Editor, contents: SeriesContents, findings: Findings, *, is_new: bool
+def assume_timezone(
+    editor: Configurable, contents: SeriesContents, findings: Findings, *, is_new: bool
 ) -> None:
-    """Give a new series a zone that fits its offsets, and revise one that a file contradicts."""
-    if editor.settings.grid is not None or not contents.stamps.has_offset.any():
-        return
-    if editor.settings.timezone is not None:
-        _revise(editor, editor.settings.timezone, contents.stamps, findings)
-    elif not contents.settings:
+    """Give a new series a zone that fits its offsets."""
+    is_open = editor.settings.grid is None and editor.settings.timezone is None
+    if is_open and contents.stamps.has_offset.any() and not contents.settings:
         stated = _stated_zone(contents)
         zone = stated or infer_timezone(_in_order(contents.stamps)) if is_new else None
         if zone is not None:
@@ -34,9 +32,14 @@ def settle_timezone(
         )
 
 
-def _revise(editor: Editor, zone: str, stamps: Stamps, findings: Findings) -> None:
-    """A zone with no flag was stated, or inferred by release 0.1.0: it only gets advice."""
-    is_inferred = editor.settings.timezone_inferred
+def revise_timezone(editor: Editor, stamps: Stamps, findings: Findings) -> None:
+    """Replace an inferred zone that a file contradicts.
+
+    A zone with no flag was stated, or inferred by release 0.1.0: it only gets advice.
+    """
+    zone, is_inferred = editor.settings.timezone, editor.settings.timezone_inferred
+    if zone is None or not stamps.has_offset.any():
+        return
     if not (is_inferred or zone == "UTC" or FIXED_OFFSET.fullmatch(zone)) or _fits(zone, stamps):
         return
     stored = editor.writer.readings().stamps

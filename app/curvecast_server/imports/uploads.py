@@ -1,10 +1,8 @@
 """A file from a request's body, raw or multipart, held on disk while it waits for its turn."""
 
-import errno
-from collections.abc import AsyncGenerator, AsyncIterator, Iterator
-from contextlib import asynccontextmanager, contextmanager
+from collections.abc import AsyncGenerator, AsyncIterator
+from contextlib import asynccontextmanager
 from io import BytesIO
-from tempfile import SpooledTemporaryFile
 from typing import IO
 
 from fastapi import Request
@@ -14,10 +12,9 @@ from starlette.datastructures import FormData, UploadFile
 from starlette.formparsers import MultiPartException, MultiPartParser
 from starlette.requests import ClientDisconnect
 
-from curvecast_server.errors import InvalidRequest, StorageFull
+from curvecast_server.errors import InvalidRequest
 from curvecast_server.imports.reader import limits
-
-_IN_MEMORY = 2**20
+from curvecast_server.imports.scratch import full_disk_reported, scratch_file
 
 
 @asynccontextmanager
@@ -39,13 +36,6 @@ async def received_file(request: Request) -> AsyncIterator[IO[bytes]]:
             yield file
 
 
-@contextmanager
-def scratch_file() -> Iterator[IO[bytes]]:
-    """Open a file that moves from memory to disk as it grows, and is gone once closed."""
-    with _full_disk_reported(), SpooledTemporaryFile(_IN_MEMORY) as file:
-        yield file
-
-
 async def _within_limit(request: Request) -> AsyncGenerator[bytes, None]:
     size = 0
     try:
@@ -60,7 +50,7 @@ async def _within_limit(request: Request) -> AsyncGenerator[bytes, None]:
 async def _form(request: Request) -> FormData:
     parser = MultiPartParser(request.headers, _within_limit(request), max_files=5, max_fields=20)
     try:
-        with _full_disk_reported():
+        with full_disk_reported():
             return await parser.parse()
     except (MultiPartException, FormParserError, LookupError) as error:
         raise InvalidRequest(f"The multipart body cannot be read: {error}") from None
@@ -77,14 +67,3 @@ def _only_file(form: FormData) -> IO[bytes]:
         f"A multipart body must hold one file and nothing else, and this one has {names}; "
         "options go in the URL's query."
     )
-
-
-@contextmanager
-def _full_disk_reported() -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        # ENOENT is how `tempfile` says that no folder it tried had any room.
-        if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.ENOENT):
-            raise
-        raise StorageFull("The disk for temporary files is full; nothing was written.") from error

@@ -7,6 +7,7 @@ from typer.testing import CliRunner
 
 from curvecast_server.cli import app
 from curvecast_server.errors import CollectionNotFound
+from tests.app.fleets.importing.files import csv, long, wide
 from tests.app.imports.samples import CSV, READINGS, readings
 
 
@@ -46,3 +47,11 @@ def test_a_failed_export_leaves_the_output_as_it_was(run, tmp_path):
     with pytest.raises(CollectionNotFound):
         run("export", "none", "-o", tmp_path / "a.json")
     assert (tmp_path / "a.json").read_text() == "kept"
+
+
+@pytest.mark.parametrize("flags", [["--fleet"], ["--sensor", "sensor"]])
+def test_a_file_of_many_sensors_goes_into_a_fleet(run, client, flags):
+    output = run("import", "city", "-", *flags, input=csv(long(wide()))).stdout
+    assert "Fleet city: created." in output
+    assert "Sensors: 2 read, 2 new, 0 with warnings." in output
+    assert client.get("/v1/fleets/city").json()["sensor_count"] == 2

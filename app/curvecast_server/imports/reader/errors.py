@@ -13,6 +13,10 @@ class UnreadableFile(ServiceError):
     code = "unreadable_file"
 
 
+class NothingMeasured(UnreadableFile):
+    """There is no reading. Among a fleet's sensors or files, that fails no other."""
+
+
 class FileTooLarge(ServiceError):
     """The file is past one of the limits."""
 
@@ -21,16 +25,30 @@ class FileTooLarge(ServiceError):
 
 
 class AmbiguousFile(ServiceError):
-    """The file can be read in several ways; passing `option` as one of `candidates` settles it."""
+    """The file can be read in several ways; passing `option` as one of `candidates` settles it.
+
+    If it may hold many sensors, `for_fleet` has the options with which a fleet would take them.
+    """
 
     code = "ambiguous_file"
 
-    def __init__(self, cause: str, option: str, candidates: Sequence[str]) -> None:
-        self._cause = cause
+    def __init__(
+        self, cause: str, option: str, candidates: Sequence[str], for_fleet: str | None = None
+    ) -> None:
+        self._cause, self._for_fleet = cause, for_fleet
         self.option = option
         self.candidates = list(candidates[:MOST_CANDIDATES])
         choice = f" with one of {listed(candidates)}" if candidates else ""
         super().__init__(f"{cause} Pass the option `{option}`{choice}.")
+
+    def point_to_fleets(self) -> None:
+        """Add the way to import every sensor, if the question is which one to take."""
+        if self._for_fleet is not None:
+            self.args = (
+                f"{self} If they are sensors, a fleet takes them all: import the file with "
+                f"`{self._for_fleet}` by `POST /v1/fleets/NAME/imports` or "
+                "`curvecast import --fleet`.",
+            )
 
     def within(self, folder: str) -> "AmbiguousFile":
         """Return the same question with a path before each candidate."""

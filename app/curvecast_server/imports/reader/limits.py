@@ -30,4 +30,8 @@ JSON_DEPTH = Limit(32, "levels of nesting", "send a flat list of records")
 GRID_POINTS = Limit(MAX_POINTS, "grid points", "check the layout, or put the curves on one grid")
 CURVES = Limit(200_000, "curves")
 CURVE_VALUES = Limit(30_000_000, "grid points over all its curves")
+FLEET_CELLS = Limit(400_000_000, "cells")
+"""For a fleet's Parquet, which is read in parts."""
+FLEET_READINGS = Limit(120_000_000, "readings")
+FLEET_BYTES = Limit(4 * 2**30, "bytes in all its files")
 SPELLINGS = Limit(300_000, "different dates or times of day", "check the option `time`")

@@ -132,6 +132,11 @@ def is_sensor(name: str) -> bool:
     return SENSOR.names(stem[-1]) or _COUNTER.names(stem[-1])
 
 
+def could_label_sensors(name: str) -> bool:
+    """Whether a name is a sensor's, or may be if the file is known to hold several."""
+    return is_sensor(name) or _COUNTER.names(name)
+
+
 def side_of_interval(name: str) -> StampPosition | None:
     """Return the end of an interval that a column of times is named for, if it is just one.
 

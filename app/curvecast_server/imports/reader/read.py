@@ -7,14 +7,14 @@ import pyarrow as pa
 from curvecast_server.imports.reader import limits
 from curvecast_server.imports.reader.contents import Contents
 from curvecast_server.imports.reader.documents import read_document
-from curvecast_server.imports.reader.errors import AmbiguousFile, UnreadableFile
+from curvecast_server.imports.reader.errors import AmbiguousFile, NothingMeasured
 from curvecast_server.imports.reader.findings import Findings
 from curvecast_server.imports.reader.formats.decoding import to_utf8
 from curvecast_server.imports.reader.formats.delimited import split_text
 from curvecast_server.imports.reader.formats.json_table import table_in
 from curvecast_server.imports.reader.formats.json_text import looks_like_json, parse_json
 from curvecast_server.imports.reader.formats.nem12 import is_nem12, read_nem12
-from curvecast_server.imports.reader.formats.parquet import PARQUET_MARK, read_parquet
+from curvecast_server.imports.reader.formats.parquet import PARQUET_MARK, Parquet
 from curvecast_server.imports.reader.formats.ragged import RaggedRows
 from curvecast_server.imports.reader.formats.table_search import find_table
 from curvecast_server.imports.reader.formats.unpacking import ZIP_MARK, unpack
@@ -37,17 +37,24 @@ def read_file(data: bytes, options: ReadOptions) -> tuple[Contents, Findings]:
     """
     limits.BYTES.check(len(data))
     findings = Findings()
-    found = _open_member(unpack(data, options.sheet, findings), options, findings)
-    if isinstance(found, Table):
-        found = read_layout(Source.of(found, options, findings))
+    try:
+        found = open_unpacked(unpack(data, options.sheet, findings), options, findings)
+        if isinstance(found, Table):
+            found = read_layout(Source.of(found, options, findings))
+    except AmbiguousFile as question:
+        question.point_to_fleets()
+        raise
     _warn_of_idle_options(options, findings)
     # Arrow would keep the memory of the cells for a next file.
     pa.default_memory_pool().release_unused()
     return found, findings
 
 
-def _open_member(data: bytes, options: ReadOptions, findings: Findings) -> Table | Contents:
-    """In a zip, what follows a file's name in `sheet` is about that file: `2024.xlsx/North`."""
+def open_unpacked(data: bytes, options: ReadOptions, findings: Findings) -> Table | Contents:
+    """Return a file's table, or the contents of a document that needs no layout.
+
+    In a zip, what follows a file's name in `sheet` is about that file: `2024.xlsx/North`.
+    """
     if (member := findings.member) is None:
         return _open(data, options, findings)
     inner = (options.sheet or "")[len(member) + 1 :]
@@ -62,7 +69,7 @@ def _open_member(data: bytes, options: ReadOptions, findings: Findings) -> Table
 def _open(data: bytes, options: ReadOptions, findings: Findings) -> Table | Contents:
     if data.startswith(PARQUET_MARK):
         findings.format = "parquet"
-        table = read_parquet(data)
+        table = Parquet(data).table(limits.CELLS if options.sensor is None else limits.FLEET_CELLS)
         findings.rows_read = len(table)
         return table
     if data.startswith((ZIP_MARK, XLS_MARK)):
@@ -70,7 +77,7 @@ def _open(data: bytes, options: ReadOptions, findings: Findings) -> Table | Cont
         return _table(read_sheet(data, options.sheet, findings), options, findings)
     data = to_utf8(data, options, findings)
     if not data or data.isspace():
-        raise UnreadableFile("The file is empty.")
+        raise NothingMeasured("The file is empty.")
     if looks_like_json(data):
         findings.format = "json"
         document = parse_json(data)

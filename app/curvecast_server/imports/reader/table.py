@@ -107,6 +107,12 @@ class Table:
     def keep(self, rows: Mask) -> "Table":
         return self if rows.all() else replace(self, rows=self.rows[rows])
 
+    def part(self, places: Ints) -> "Table":
+        """Return some rows, whose columns are of the kinds that the whole table shows."""
+        part = replace(self, rows=self.rows[places])
+        vars(part)["kinds"] = self.kinds
+        return part
+
     def sample(self, index: int) -> list[str]:
         """Return some texts from all over a column."""
         if index not in self._samples:

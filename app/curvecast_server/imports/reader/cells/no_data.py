@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from curvecast.arrays import Floats
-from curvecast_server.imports.reader.errors import UnreadableFile
+from curvecast_server.imports.reader.errors import NothingMeasured
 from curvecast_server.imports.reader.findings import Findings
 
 _NINES = [99, 99.9, 99.99, 999, 999.9, 999.99, 999.999, 9999, 9999.9, 9999.99, 99_999, 99_999.9]
@@ -22,14 +22,14 @@ def check_no_data_codes(values: Floats, missing: Sequence[str], findings: Findin
     """Warn of customary codes, such as -9999, that lie well outside the other values.
 
     Raises:
-        UnreadableFile: if there is nothing else.
+        NothingMeasured: if there is nothing else.
     """
     is_code = np.isin(values, _CODES) | (np.abs(values) >= _HUGE)
     if len(values) and (is_code.all() or (values[0] <= -99 and not np.ptp(values))):
         cause = f"All {len(values):,} values look like codes for no data, such as {values[0]:.12g}"
         is_plain = is_code.all() and ((values <= -99) | (values >= 999)).all()
         if is_plain and len(values) >= _FEWEST:
-            raise UnreadableFile(f"{cause}: nothing was measured. Choose another column or file.")
+            raise NothingMeasured(f"{cause}: nothing was measured. Choose another column or file.")
         if len(values) >= _FEWEST or (is_plain and values[0] < 0):
             findings.warn("suspected_no_data_code", f"{cause}. They were kept.")
         return

@@ -9,7 +9,7 @@ import numpy as np
 
 from curvecast_server.imports.reader import names
 from curvecast_server.imports.reader.cells.kinds import Kind, kind_of, usual_kind
-from curvecast_server.imports.reader.errors import UnreadableFile
+from curvecast_server.imports.reader.errors import NothingMeasured, UnreadableFile
 from curvecast_server.imports.reader.options import ReadOptions
 
 SEARCHED_ROWS = 1000
@@ -34,7 +34,7 @@ class Shape:
         cells = (row[: min(width, _COMPARED_COLUMNS)] for row in body)
         kinds = [usual_kind(column) for column in zip_longest(*cells, fillvalue="")]
         if not {Kind.NUMBER, Kind.DATE} & set(kinds):
-            raise UnreadableFile(
+            raise NothingMeasured(
                 "The file holds no table of numbers. It needs a row for each reading, "
                 "with a time and a value, or a row or a column for each curve."
             )
@@ -107,8 +107,11 @@ def _end_of_preamble(rows: list[Row], more: Iterable[Row], shape: Shape) -> int:
 
 def _is_data(row: Row, kinds: Sequence[Kind], width: int) -> bool:
     pairs = list(zip(kinds, map(kind_of, row), strict=False))
-    if not pairs or row[0].startswith("#") or (len(row) == 1 and width > 1):
+    if not pairs or (len(row) == 1 and width > 1):
         return False
+    if row[0].startswith("#"):  # A comment, unless it is a label such as #12 before a reading.
+        is_reading = {(Kind.DATE, Kind.DATE), (Kind.NUMBER, Kind.NUMBER)} <= set(pairs)
+        return is_reading and len(row) == width and row[0][1:2].isalnum()
     if Kind.DATE in kinds:
         return (Kind.DATE, Kind.DATE) in pairs
     typed = [(usual, seen) for usual, seen in pairs if usual in (Kind.NUMBER, Kind.CLOCK)]

@@ -1,8 +1,8 @@
-"""A Parquet file, read one column at a time."""
+"""A Parquet file, read one column or one batch of rows at a time."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from functools import cache
+from functools import lru_cache
 
 import numpy as np
 import pyarrow as pa
@@ -15,43 +15,81 @@ from curvecast_server.imports.reader.errors import UnreadableFile
 from curvecast_server.imports.reader.table import Cells, Table, trimmed
 
 PARQUET_MARK = b"PAR1"
+_KEPT_COLUMNS = 8
 
 
-def read_parquet(data: bytes) -> Table:
-    """Return the file's flat columns, and the timezone of its timestamps if it states one."""
-    with _damage_refused():
-        metadata = pq.read_metadata(pa.BufferReader(data))
-        limits.ROWS.check(metadata.num_rows)
-        limits.COLUMNS.check(metadata.num_columns)
-        limits.CELLS.check(metadata.num_rows * metadata.num_columns)
-        groups = range(metadata.num_row_groups)
-        limits.UNPACKED_BYTES.check(sum(metadata.row_group(k).total_byte_size for k in groups))
-        fields = [
-            field
-            for field in metadata.schema.to_arrow_schema()
-            if not pa.types.is_nested(field.type)
-        ]
-        names = [field.name for field in fields]
-        # Text stays a dictionary until its full size has been checked.
-        file = pq.ParquetFile(pa.BufferReader(data), read_dictionary=names)
-    if not names or not metadata.num_rows:
-        raise UnreadableFile("The Parquet file has no rows, or no columns of plain values.")
+class Parquet:
+    """A file's flat columns, and the timezone of its timestamps if it states one."""
 
-    @cache
-    def stored(column: int) -> pa.Array:
-        values = file.read([names[column]]).column(0).combine_chunks()
-        if pa.types.is_dictionary(values.type):
-            sizes = pc.binary_length(values.dictionary.cast(pa.string())).take(values.indices)
-            limits.UNPACKED_BYTES.check(pc.sum(sizes).as_py() or 0)
-        return values
-
-    def load(column: int, rows: Ints) -> Cells:
+    def __init__(self, data: bytes) -> None:
         with _damage_refused():
-            return _cells(stored(column).take(rows))
+            metadata = pq.read_metadata(pa.BufferReader(data))
+            limits.COLUMNS.check(metadata.num_columns)
+            groups = range(metadata.num_row_groups)
+            self._sizes = [metadata.row_group(k).total_byte_size for k in groups]
+            fields = [
+                x for x in metadata.schema.to_arrow_schema() if not pa.types.is_nested(x.type)
+            ]
+            self._names = [field.name for field in fields]
+            # Text stays a dictionary until its full size has been checked.
+            self._file = pq.ParquetFile(
+                pa.BufferReader(data), read_dictionary=self._names, pre_buffer=False
+            )
+        self.rows: int = metadata.num_rows
+        self.cells: int = self.rows * metadata.num_columns
+        if not fields or not self.rows:
+            raise UnreadableFile("The Parquet file has no rows, or no columns of plain values.")
+        zones = [field.type.tz for field in fields if pa.types.is_timestamp(field.type)]
+        self._zone = next(filter(None, zones), None)
 
-    zones = [field.type.tz for field in fields if pa.types.is_timestamp(field.type)]
-    rows = np.arange(metadata.num_rows)
-    return Table(names, load, rows, rows + 1, timezone=next(filter(None, zones), None))
+    def table(self, most_cells: limits.Limit) -> Table:
+        """Return all rows. Only the columns that were last asked for are kept."""
+        limits.ROWS.check(self.rows)
+        most_cells.check(self.cells)
+        limits.UNPACKED_BYTES.check(sum(self._sizes))
+
+        @lru_cache(_KEPT_COLUMNS)
+        def stored(column: int) -> pa.Array:
+            values = self._file.read([self._names[column]]).column(0).combine_chunks()
+            limits.UNPACKED_BYTES.check(_text_bytes(values))
+            return values
+
+        return self._table(stored, np.arange(1, self.rows + 1))
+
+    def batches(self, rows: int) -> Iterator[pa.RecordBatch]:
+        """Yield so many rows at a time, with their numbers in one more column."""
+        limits.FLEET_CELLS.check(self.cells)
+        limits.UNPACKED_BYTES.check(max(self._sizes, default=0))
+        first = 1
+        with _damage_refused():
+            for batch in self._file.iter_batches(rows, columns=self._names, use_threads=False):
+                limits.UNPACKED_BYTES.check(sum(map(_text_bytes, batch.columns)))
+                plain = [
+                    x.dictionary_decode() if pa.types.is_dictionary(x.type) else x
+                    for x in batch.columns
+                ]
+                lines = pa.array(np.arange(first, first := first + len(batch)))
+                yield pa.record_batch([*plain, lines], [*self._names, ""])
+
+    def table_of(self, batches: Sequence[pa.RecordBatch]) -> Table:
+        """Return some of the rows that `batches` gave."""
+        *columns, lines = pa.concat_batches(batches).columns
+        return self._table(columns.__getitem__, lines.to_numpy())
+
+    def _table(self, stored: Callable[[int], pa.Array], lines: Ints) -> Table:
+        def load(column: int, rows: Ints) -> Cells:
+            with _damage_refused():
+                return _cells(stored(column).take(rows))
+
+        return Table(self._names, load, np.arange(len(lines)), lines, timezone=self._zone)
+
+
+def _text_bytes(values: pa.Array) -> int:
+    """Return how large a dictionary of texts is once it is written out."""
+    if not pa.types.is_dictionary(values.type):
+        return 0
+    sizes = pc.binary_length(values.dictionary.cast(pa.string())).take(values.indices)
+    return int(pc.sum(sizes).as_py() or 0)
 
 
 def _cells(values: pa.Array) -> Cells:

@@ -7,7 +7,12 @@ import numpy as np
 from curvecast.arrays import Ints
 from curvecast_server.imports.reader import limits
 from curvecast_server.imports.reader.cells.kinds import Kind, kind_of
-from curvecast_server.imports.reader.errors import NotInFile, UnreadableFile, listed
+from curvecast_server.imports.reader.errors import (
+    NothingMeasured,
+    NotInFile,
+    UnreadableFile,
+    listed,
+)
 from curvecast_server.imports.reader.findings import Findings
 from curvecast_server.imports.reader.formats.blocks import find_blocks
 from curvecast_server.imports.reader.formats.header import SEARCHED_ROWS, Shape, find_header
@@ -22,7 +27,7 @@ def find_table(ragged: RaggedRows, options: ReadOptions, findings: Findings) -> 
     widths = ragged.widths()
     filled = np.flatnonzero(widths)
     if not len(filled):
-        raise UnreadableFile("The file is empty.")
+        raise NothingMeasured("The file is empty.")
     shape, header, first = _beginning(ragged, filled, options)
     if blocks := find_blocks(ragged, filled, header, first, shape):
         wanted = np.isin(blocks.filters, options.filter)
@@ -44,10 +49,10 @@ def find_table(ragged: RaggedRows, options: ReadOptions, findings: Findings) -> 
             )
     rows = filled[first:]
     if not len(rows):
-        raise UnreadableFile("The file has a header but no rows of data.")
+        raise NothingMeasured("The file has a header but no rows of data.")
     findings.rows_read = int(rows[-1] - rows[0] + 1)
     findings.skip("empty_row", findings.rows_read - len(rows))
-    while len(rows) > 1 and _is_total(ragged[rows[-1]]):
+    while len(rows) > 1 and _is_total(ragged[rows[-1]], options):
         findings.skip("total_row", 1)
         rows = rows[:-1]
     if header is None:
@@ -76,7 +81,9 @@ def _beginning(
     return shape, *find_header((ragged[row] for row in filled[:SEARCHED_ROWS]), shape, options)
 
 
-def _is_total(row: list[str]) -> bool:
+def _is_total(row: list[str], options: ReadOptions) -> bool:
+    if options.sensor is not None and Kind.DATE in map(kind_of, row):
+        return False  # A sensor may be called Total.
     label = next(filter(None, row), "")
     return TOTAL.names(label) and label[0].isalpha()
 

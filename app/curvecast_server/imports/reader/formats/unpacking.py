@@ -60,21 +60,32 @@ def damage_refused() -> Iterator[None]:
 
 def _unzip(data: bytes, sheet: str | None, findings: Findings) -> bytes:
     with damage_refused(), zipfile.ZipFile(BytesIO(data)) as archive:
-        if WORKBOOK_PART in archive.namelist():
+        if not (names := files_in(archive)):
             return data
-        names = [
-            name for name in archive.namelist() if not re.search(r"/$|(^|/)(\.|__MACOSX)", name)
-        ]
-        if not names:
-            raise UnreadableFile("The zip archive holds no file.")
         names.sort(key=lambda name: -archive.getinfo(name).file_size)
         findings.member = next((x for x in names if f"{sheet}/".startswith(f"{x}/")), None)
         if findings.member is None and len(names) > 1:
             if sheet is not None:
                 raise NotInFile(f"The zip archive has no file {quoted(sheet)}.", "sheet", names)
-            raise AmbiguousFile(f"The zip archive holds {len(names):,} files.", "sheet", names)
+            cause = f"The zip archive holds {len(names):,} files."
+            raise AmbiguousFile(cause, "sheet", names, "layout=files")
         findings.compression = "zip"
-        return _read_within_limit(lambda: archive.open(findings.member or names[0]))
+        return unzipped(archive, findings.member or names[0])
+
+
+def files_in(archive: zipfile.ZipFile) -> list[str]:
+    """Return the names of the files that are not hidden; none if the archive is a workbook."""
+    if WORKBOOK_PART in archive.namelist():
+        return []
+    names = [name for name in archive.namelist() if not re.search(r"/$|(^|/)(\.|__MACOSX)", name)]
+    if not names:
+        raise UnreadableFile("The zip archive holds no file.")
+    return names
+
+
+def unzipped(archive: zipfile.ZipFile, name: str) -> bytes:
+    """Return one file of an archive."""
+    return _read_within_limit(lambda: archive.open(name))
 
 
 def _read_within_limit(opener: Callable[[], IO[bytes] | BufferedIOBase]) -> bytes:

@@ -13,7 +13,7 @@ from curvecast_server.imports.reader.layouts.grids import grid_in_header
 from curvecast_server.imports.reader.layouts.long import read_long
 from curvecast_server.imports.reader.layouts.series import read_series
 from curvecast_server.imports.reader.layouts.source import Source
-from curvecast_server.imports.reader.layouts.timeline import Timeline, find_timeline
+from curvecast_server.imports.reader.layouts.timeline import Timeline, find_timeline, required
 from curvecast_server.imports.reader.layouts.wide import read_columns, read_rows
 from curvecast_server.imports.reader.options import Layout
 
@@ -36,12 +36,7 @@ def read_layout(source: Source) -> Contents:
         return read_columns(source, timeline)
     if layout == "long":
         return read_long(source, timeline)
-    if timeline is None:
-        labels = [
-            source.table.label(column) for column in range(min(len(source.table.names), 1000))
-        ]
-        raise AmbiguousFile("No column was found to hold dates and times.", "time", labels)
-    return read_series(source, timeline)
+    return read_series(source, required(source, timeline))
 
 
 def _has_labelled_rows(source: Source) -> bool:

@@ -44,12 +44,21 @@ def check_one_sensor(
         column = next(sensor_columns(source, table, others, keys), None)
     if column is not None:
         name, labels = table.label(column), table.column(column).encode()[0]
+        if (given := source.options.sensor) is not None:
+            every = " and ".join(f"`sensor={one}`" for one in [*given, name])
+            raise AmbiguousFile(
+                f"The column {quoted(name)} divides a sensor's rows among {len(labels):,} series. "
+                f"With {every} each is a sensor; if they are one, filter on {quoted(name + '=*')}.",
+                "sensor",
+                [name],
+            )
         raise AmbiguousFile(
             f"The column {quoted(name)} divides the rows among {len(labels):,} sensors or series "
             "(if it tells the time of day, add it to `time`; if it names curves, pass it as `id`; "
             f"if they are all one series, filter on {quoted(name + '=*')}).",
             "filter",
             [f"{name}={label}" for label in labels[:1000]],
+            f"sensor={name}",
         )
     if not is_log:
         repeats.warn(source.findings)

@@ -18,7 +18,7 @@ from curvecast_server.imports.reader.contents import (
     LabelColumn,
     SeriesContents,
 )
-from curvecast_server.imports.reader.errors import AmbiguousFile, UnreadableFile
+from curvecast_server.imports.reader.errors import AmbiguousFile, NothingMeasured, UnreadableFile
 from curvecast_server.imports.reader.layouts import events
 from curvecast_server.imports.reader.layouts.days import DayColumns, find_day_columns
 from curvecast_server.imports.reader.layouts.sensors import check_one_sensor
@@ -47,7 +47,7 @@ def read_series(source: Source, timeline: Timeline) -> SeriesContents:
         cause = f"The file has times at no even step, and no column of numbers. {events.ADVICE}"
         raise AmbiguousFile(cause, "aggregation", ["count"])
     try:
-        column = source.value_column([*used, source.chosen("id", source.options.id)])
+        column = source.value_column([*used, source.chosen("id", source.options.id)], "layout=wide")
         values = usable_values(source, column, known)
         timeline.check(source, ~np.isnan(values))
         rows = known & ~np.isnan(values)
@@ -105,7 +105,7 @@ def _read_days(source: Source, timeline: Timeline, day: DayColumns) -> SeriesCon
 
 def _contents(source: Source, stamps: Stamps, values: Floats, rows: Moments) -> SeriesContents:
     if not len(values):
-        raise UnreadableFile("No row of the file has both a time and a value.")
+        raise NothingMeasured("No row of the file has both a time and a value.")
     source.findings.layout = "series"
     _warn_of_stray_dates(source, stamps)
     # In a file that runs backwards, the first 02:00 of an autumn night is the later one.

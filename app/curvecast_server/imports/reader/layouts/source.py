@@ -15,6 +15,7 @@ from curvecast_server.imports.reader.cells.no_data import check_no_data_codes
 from curvecast_server.imports.reader.cells.numbers import Numbers, parse_numbers
 from curvecast_server.imports.reader.errors import (
     AmbiguousFile,
+    NothingMeasured,
     NotInFile,
     UnreadableFile,
     listed,
@@ -39,8 +40,13 @@ class Source:
     spent: frozenset[int]
 
     @staticmethod
-    def of(table: Table, options: ReadOptions, findings: Findings) -> "Source":
-        """Keep the rows that the filters ask for; two on one column keep the rows of either."""
+    def of(
+        table: Table, options: ReadOptions, findings: Findings, *, is_whole: bool = True
+    ) -> "Source":
+        """Keep the rows that the filters ask for; two on one column keep the rows of either.
+
+        Only a table that `is_whole` must have every label that is asked for.
+        """
         wanted: dict[int, list[str]] = {}
         for condition in options.filter:
             if table.blocks and condition in table.blocks.filters:
@@ -51,7 +57,7 @@ class Source:
             wanted.setdefault(table.find(name, "filter"), []).append(text.strip())
         rows = len(table)
         for column, texts in wanted.items():
-            table = table.keep(_rows_with(table, column, texts))
+            table = table.keep(_rows_with(table, column, texts, is_whole))
         findings.skip("filtered_out", rows - len(table))
         covariates = _covariate_columns(table, options)
         spent = frozenset([*wanted, *covariates.values()])
@@ -141,7 +147,7 @@ class Source:
             raise UnreadableFile(f"{cause}. {remedy}")
         self.findings.warn(code, f"{cause}; skipped.")
 
-    def value_column(self, besides: Collection[int | None]) -> int:
+    def value_column(self, besides: Collection[int | None], for_fleet: str | None = None) -> int:
         """Return the column that `value` names, or the only one that can hold the values."""
         table = self.table
         column = self.chosen("value", self.options.value)
@@ -153,10 +159,11 @@ class Source:
                 stated = [table.names.index("y")]
             candidates = stated or candidates
             if not candidates:
-                raise UnreadableFile("The file has no column of numbers to take the values from.")
+                raise NothingMeasured("The file has no column of numbers to take the values from.")
             if len(candidates) > 1:
                 labels = [table.label(k) for k in candidates[:1000]]
-                raise AmbiguousFile("Several columns could hold the values.", "value", labels)
+                cause = "Several columns could hold the values."
+                raise AmbiguousFile(cause, "value", labels, for_fleet)
             column = candidates[0]
         elif column in besides:
             raise UnreadableFile(f"The column {quoted(table.label(column))} cannot be `value` too.")
@@ -234,16 +241,16 @@ def _covariate_columns(table: Table, options: ReadOptions) -> dict[str, int]:
     }
 
 
-def _rows_with(table: Table, column: int, wanted: Sequence[str]) -> Mask:
+def _rows_with(table: Table, column: int, wanted: Sequence[str], is_whole: bool) -> Mask:
     texts, places = table.column(column).encode()
     matches = np.zeros(len(texts), bool)
     for text in wanted:
-        found = np.array([known == text for known in texts])
+        found = np.array([known == text for known in texts], bool)
         if not found.any() and text == "*":
             found = ~found
         if not found.any():
-            found = np.array([names.comparable(known) == names.comparable(text) for known in texts])
-        if not found.any():
+            found = np.array([names.comparable(x) == names.comparable(text) for x in texts], bool)
+        if is_whole and not found.any():
             label = table.label(column)
             cause = f"No row has {quoted(text)} in the column {quoted(label)}."
             raise NotInFile(cause, "filter", [f"{label}={known}" for known in texts[:1000]])

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pyarrow.compute as pc
 
-from curvecast.arrays import Floats, Mask
+from curvecast.arrays import Floats, Ints, Mask
 from curvecast.series import Stamps, infer_step
 from curvecast.series.stamps import EARLIEST, FIRST_YEAR, LAST_YEAR, LATEST
 from curvecast.series.steps import DAY, MINUTE
@@ -42,6 +42,10 @@ class Timeline:
     columns: Sequence[int]
     again: Sequence[int] = ()
     is_numbered: bool = False
+
+    def part(self, rows: Ints) -> "Timeline":
+        """Return the timestamps of some rows."""
+        return replace(self, moments=Moments(self.moments.stamps[rows], self.moments.known[rows]))
 
     def check(self, source: Source, has_value: Mask) -> None:
         """Refuse stray years, and too many rows that have a value but no readable time."""
@@ -84,6 +88,14 @@ def find_timeline(source: Source) -> Timeline | None:
     if year is None or parts[0] is None or (len(source.table.names[year]) == 1 and day is None):
         return None
     return _completed(source, [year, *(part for part in parts if part is not None)], ())
+
+
+def required(source: Source, timeline: Timeline | None) -> Timeline:
+    """Ask for the column of times, if none was found."""
+    if timeline is None:
+        labels = [source.table.label(k) for k in range(min(len(source.table.names), 1000))]
+        raise AmbiguousFile("No column was found to hold dates and times.", "time", labels)
+    return timeline
 
 
 def _month_column(source: Source, taken: Sequence[int | None]) -> int | None:

@@ -1,0 +1,1 @@
+"""A file of many sensors, divided into one series for each."""
