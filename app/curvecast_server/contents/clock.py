@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 
 import numpy as np
 
-from curvecast.series import SeriesSpec, Stamps
+from curvecast.series import SeriesSpec
 from curvecast.series.stamps import FIRST_YEAR, LAST_YEAR
 from curvecast.series.steps import HOUR
 from curvecast.series.zones import MICROS, zone_info
@@ -21,7 +21,8 @@ def now(timezone: str | None) -> datetime:
 def horizon(spec: SeriesSpec) -> int:
     """Return the latest local time that a reading made by now can have, with an hour to spare."""
     spare = HOUR + spec.step + (_FURTHEST_EAST if spec.timezone is None else 0)
-    return int(Stamps.of([now(spec.timezone)]).clock[0]) + spare * MICROS
+    shown = now(spec.timezone).replace(tzinfo=UTC)
+    return (int(shown.timestamp()) + spare) * MICROS
 
 
 def local_time(start: np.datetime64) -> int:

@@ -86,6 +86,12 @@ class Past:
     outsets: dict[np.datetime64, Outset] = field(default_factory=dict)
 
     @lazy
+    def following(self) -> range:
+        """The local times of the stamps in the period that follows."""
+        assert self.settings.spec is not None
+        return clock.period_span(self.settings.spec, self.stop)
+
+    @lazy
     def last_open_slot(self) -> int:
         """That of the period which follows."""
         assert self.settings.spec is not None
@@ -140,7 +146,7 @@ class SeriesContents:
     @lazy
     def last_reading(self) -> str | None:
         """Its time in RFC 3339, on the local clock."""
-        return next(iter(self.span[-1:].on_clock(self.spec.timezone).to_text()), None)
+        return self.span.last_as_text(self.spec.timezone)
 
     @property
     def curve_count(self) -> int:
@@ -167,12 +173,11 @@ class SeriesContents:
 
     def period(self, start: np.datetime64) -> Periods:
         """Return one period, with NaN in the slots that are unseen."""
-        for periods in (self.last_period, self.past.periods):
-            if len(found := periods.since(start)[:1]) and found.starts[0] == start:
-                return found
-        if len(found := self._held_back.since(start)[:1]) and found.starts[0] == start:
-            return found
-        return Periods.empty(np.array([start]), self.spec)
+        if start == self.past.stop and len(self.last_period):
+            return self.last_period
+        found = (self.past.periods if start < self.past.stop else self._held_back).since(start)[:1]
+        is_there = len(found) and found.starts[0] == start
+        return found if is_there else Periods.empty(np.array([start]), self.spec)
 
     def curve(self, start: np.datetime64, values: Floats | None = None) -> StoredCurve:
         """Return a period as a curve, with its own values unless others are given."""
@@ -225,7 +230,8 @@ class SeriesContents:
 
     @lazy
     def _last_as_cut(self) -> Periods:
-        return cut_periods(self.latest, self.spec).since(self.past.stop)[:1]
+        periods = cut_periods(self.latest, self.spec)
+        return periods[-1:] if len(periods) > 1 else periods
 
     @lazy
     def _held_back(self) -> Periods:

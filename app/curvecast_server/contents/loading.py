@@ -140,18 +140,18 @@ def _load_curves(snapshot: Snapshot, settings: CollectionSettings) -> CurveConte
 def _reload_latest(snapshot: Snapshot, outdated: SeriesContents) -> SeriesContents | None:
     """Return the series, if nothing has changed but readings of its last period."""
     collection, past, spec = snapshot.collection, outdated.past, outdated.spec
-    border = first_stamp(spec, past.stop)
+    border = past.following.start
     settled = (collection.revision.id, collection.settled_stamp), collection.settled_before
     if settled != (past.origin, border) or not len(past.periods):
         return None
     latest = snapshot.readings(spec.timezone, with_lookback(spec, border))
-    last = latest.stamps.last(spec.timezone)
-    if not len(last):
+    if not len(local := latest.stamps.local(spec.timezone)):
         return None
-    end = min(first_stamp(spec, spec.shift(past.stop)), horizon(spec))
-    if not border <= last.local(spec.timezone)[0] < end:
+    last = len(local) - 1 - int(local[::-1].argmax())
+    if not border <= local.item(last) < min(past.following.stop, horizon(spec)):
         return None
-    span = Stamps.join([outdated.span[:1], last])
+    clock = np.array([outdated.span.clock[0], latest.stamps.clock[last]])
+    span = Stamps(clock, np.array([outdated.span.offsets[0], latest.stamps.offsets[last]]))
     return SeriesContents(
         collection.name, collection.revision, outdated.settings, spec, span, past, latest
     )

@@ -151,5 +151,5 @@ def _as_stored(runtime: Runtime, sensor: StoredSensor) -> str | None:
     """Return the time of a sensor's very last reading, without loading the others."""
     with suppress(CollectionNotFound), runtime.store.read(sensor.collection) as snapshot:
         zone = snapshot.collection.settings.get("timezone")
-        return next(iter(snapshot.reading_span(zone)[-1:].on_clock(zone).to_text()), None)
+        return snapshot.reading_span(zone).last_as_text(zone)
     return None

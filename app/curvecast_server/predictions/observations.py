@@ -101,7 +101,7 @@ def seen_then(
         not len(last) or is_overdue(last, moment, series.before(spec.locate(last).starts[0]), spec)
     )
     seen = _seen_at(series, readings, moment, is_overdue=is_silent)
-    return replace(seen, last_reading=_as_text(last, spec))
+    return replace(seen, last_reading=last.last_as_text(zone))
 
 
 def screened(series: SeriesContents, seen: Seen) -> tuple[Seen, Sequence[Finding]]:
@@ -158,7 +158,7 @@ def _at_timestamps(series: SeriesContents, moments: Sequence[datetime], values: 
             f"but observation.times[0] in that of {start}; send one {spec.period}."
         )
     readings = Readings(stamps, values)[~np.isnan(values)]
-    last = _as_text(readings.stamps.last(spec.timezone), spec)
+    last = readings.stamps.last(spec.timezone).last_as_text(spec.timezone)
     period = cut_periods(readings, spec) or Periods.empty(places.starts[:1], spec)
     if period.counts.max() <= 1 and _is_evenly_placed(spec, places):
         seen = _of_whole_slots(series, start, with_zeros(period, spec, elapsed=0).values[0])
@@ -166,10 +166,6 @@ def _at_timestamps(series: SeriesContents, moments: Sequence[datetime], values: 
     if (slot := open_slot(start, period.counts[0], series.before(start), spec)) is not None:
         period.values[0, slot] = np.nan
     return Seen.of(with_zeros(period, spec, elapsed=0), last)
-
-
-def _as_text(stamp: Stamps, spec: SeriesSpec) -> str | None:
-    return next(iter(stamp.on_clock(spec.timezone).to_text()), None)
 
 
 def _is_evenly_placed(spec: SeriesSpec, places: Places) -> bool:

@@ -109,7 +109,7 @@ def register(
         found = best_warps(template.srsf, srsfs, penalty, options.aligner, refined=template.refined)
         warps = compose(found, times)
         phase[at] = _in_grid_units(warps, grid, times)
-        if smoother.factors:
+        if template.smoothing:
             amplitude[at] = starts + compose(smoothed, warps)
         else:
             amplitude[at] = interpolate(curves[at], grid, phase[at])
@@ -141,7 +141,7 @@ def _choose_smoothing(
 def _smoother(smoothing: Basis | LocalLinear | None, points: int) -> Smoother:
     if isinstance(smoothing, Basis):
         return basis_smoother(smoothing.kind, smoothing.size, points)
-    return kernel_smoother(smoothing.widths) if smoothing else Smoother()
+    return kernel_smoother(smoothing.widths) if smoothing else np.ascontiguousarray
 
 
 def _srsfs(even: Floats) -> Floats:

@@ -33,7 +33,7 @@ def resample(curves: Floats, times: Floats, points: int | None = None) -> Floats
     """
     points = points or even_points(times)
     even = np.linspace(0, 1, points)
-    if points == len(times) and np.allclose(times, even, rtol=0, atol=1e-6):
+    if points == len(times) and np.abs(times - even).max() <= 1e-6:
         return curves
     if points < len(times):
         return _average(curves, times, even)

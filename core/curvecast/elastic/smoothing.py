@@ -1,58 +1,83 @@
 """Linear smoothers for curves on an even grid. Unsmoothed, the aligner would match noise."""
 
-from dataclasses import dataclass
+import math
+from collections.abc import Callable
+from typing import TypeAlias
 
 import numpy as np
 from scipy.interpolate import BSpline
 from scipy.sparse import csr_array
 
-from curvecast.arrays import Floats
+from curvecast._runtime.compiled import compiled
+from curvecast.arrays import MATRIX, VECTOR, Floats
 
 _KERNEL_REACH = 4.7
 """Widths beyond which a Gaussian's weight is dropped."""
 
 
-@dataclass(frozen=True)
-class Smoother:
-    """Matrices that are applied in turn; with none, curves stay as they are.
-
-    They are sparse also where they are full, because a BLAS product rounds a row according to
-    its place in the batch.
-    """
-
-    factors: tuple[csr_array, ...] = ()
-
-    def __call__(self, curves: Floats) -> Floats:
-        """Return the (n, T) curves smoothed."""
-        for factor in self.factors:
-            curves = (factor @ curves.T).T
-        return np.ascontiguousarray(curves)
+Smoother: TypeAlias = Callable[[Floats], Floats]
+"""Smooths (n, T) curves, so that no bit of one depends on the others."""
 
 
 def basis_smoother(kind: str, size: int, points: int) -> Smoother:
     """Return the least-squares fit of `size` Fourier functions or cubic B-splines."""
     basis = _fourier(size, points) if kind == "fourier" else _splines(size, points)
     orthonormal = np.linalg.qr(basis)[0]
-    return Smoother((csr_array(orthonormal.T), csr_array(orthonormal)))
+    # Sparse though they are full, because a BLAS product rounds a row by its place in the batch.
+    onto, back = csr_array(orthonormal.T), csr_array(orthonormal)
+    return lambda curves: np.ascontiguousarray((back @ (onto @ curves.T)).T)
 
 
 def kernel_smoother(widths: Floats) -> Smoother:
-    """Return local linear regression with a Gaussian kernel of standard deviation `widths[t]`."""
-    return Smoother((csr_array(kernel_weights(widths)),))
+    """Return local linear regression with a Gaussian kernel of standard deviation `widths[t]`.
+
+    Widths are shares of the domain, and may be 0.
+    """
+    return lambda curves: _local_linear(np.ascontiguousarray(curves), np.ascontiguousarray(widths))
 
 
 def kernel_weights(widths: Floats) -> Floats:
-    """Return the matrix of `kernel_smoother`. Widths are shares of the domain, and may be 0."""
-    steps = np.arange(len(widths))
-    # At a quarter of a step the neighbours have next to no weight, but still fix the line.
-    gaps = (steps - steps[:, None]) / np.maximum(widths * steps[-1], 0.25)[:, None]
-    weights: Floats = np.exp(
-        -0.5 * gaps**2, where=np.abs(gaps) < _KERNEL_REACH, out=np.zeros_like(gaps)
-    )
-    first, second = ((weights * power).sum(axis=1, keepdims=True) for power in (gaps, gaps**2))
-    weights *= second - first * gaps
-    weights /= weights.sum(axis=1, keepdims=True)
+    """Return the matrix of `kernel_smoother`."""
+    weights = np.zeros((len(widths), len(widths)))
+    for t, row in enumerate(weights):
+        _weigh(widths[t], t, row)
     return weights
+
+
+@compiled("UniTuple(int64, 2)(float64, int64, float64[::1])")
+def _weigh(share: float, t: int, weights: Floats) -> tuple[int, int]:
+    """Fill in the weights of the points near `t`, and return the range of those.
+
+    A point at the gap g weighs K(g)·(S₂ − S₁g), where Sₖ = ΣK(g)gᵏ (Fan and Gijbels 1996).
+    """
+    # At a quarter of a step the neighbours have next to no weight, but still fix the line.
+    width = max(share * (len(weights) - 1), 0.25)
+    reach = math.ceil(_KERNEL_REACH * width) - 1
+    low, high = max(t - reach, 0), min(t + reach + 1, len(weights))
+    first = second = total = 0.0
+    for k in range(low, high):
+        gap = (k - t) / width
+        weights[k] = math.exp(-0.5 * gap * gap)
+        first, second = first + weights[k] * gap, second + weights[k] * gap * gap
+    for k in range(low, high):
+        weights[k] *= second - first * (k - t) / width
+        total += weights[k]
+    for k in range(low, high):
+        weights[k] /= total
+    return low, high
+
+
+@compiled(f"float64[:, ::1]({MATRIX}, {VECTOR})")
+def _local_linear(curves: Floats, widths: Floats) -> Floats:
+    smoothed, weights = np.empty(curves.shape), np.empty(len(widths))
+    for t in range(len(widths)):
+        low, high = _weigh(widths[t], t, weights)
+        for row in range(len(curves)):
+            value = 0.0
+            for k in range(low, high):
+                value += weights[k] * curves[row, k]
+            smoothed[row, t] = value
+    return smoothed
 
 
 def _fourier(size: int, points: int) -> Floats:

@@ -23,6 +23,7 @@ NO_OFFSET_REPEAT = 100_001
 FIRST_YEAR, LAST_YEAR = 1700, 2199
 EARLIEST = int(np.datetime64(f"{FIRST_YEAR}-01-01", "us").astype(np.int64))
 LATEST = int(np.datetime64(f"{LAST_YEAR + 1}-01-01", "us").astype(np.int64)) - 1
+_EPOCH = datetime(1970, 1, 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +48,7 @@ class Stamps:
                     f"{FIRST_YEAR} to {LAST_YEAR}; correct it or leave it out"
                 )
             offset = moment.utcoffset()
-            since = moment.replace(tzinfo=None) - datetime(1970, 1, 1)
+            since = moment.replace(tzinfo=None) - _EPOCH
             clock.append(since // timedelta(microseconds=1))
             offsets.append(NO_OFFSET if offset is None else int(offset.total_seconds()))
         return Stamps(np.array(clock, np.int64), np.array(offsets, np.int64))
@@ -106,6 +107,19 @@ class Stamps:
         """Return the same moments as the local clock showed them, each with its offset."""
         local = self.local(timezone)
         return Stamps(local, (local - self.instants(timezone)) // MICROS)
+
+    def last_as_text(self, timezone: str | None) -> str | None:
+        """Write the last of these stamps as `on_clock` has it; for one, that is far quicker so."""
+        if not len(self):
+            return None
+        clock, offset = self.clock.item(-1), self.offsets.item(-1)
+        if timezone is None:
+            offset = offset if offset < NO_OFFSET else 0
+        elif offset == NO_OFFSET:
+            offset = ZoneRules.covering(timezone, self.clock[-1:]).at_clock(self.clock[-1:]).item()
+        else:
+            return self[-1:].on_clock(timezone).to_text()[0]
+        return (_EPOCH + timedelta(microseconds=clock)).isoformat() + format_offset(offset)
 
     def to_text(self) -> list[str]:
         """Write the stamps in ISO 8601, each with the offset it came with, if any."""

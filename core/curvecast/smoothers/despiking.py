@@ -8,9 +8,9 @@ not jump as a reading passes the limit. A change that lasts moves the median, an
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
-from curvecast.arrays import Floats, Singles
+from curvecast._runtime.compiled import compiled
+from curvecast.arrays import MATRIX, Floats, Singles
 
 _MARGIN = 1.5
 
@@ -35,19 +35,30 @@ def despiked(residuals: Floats, limit: float) -> Floats:
     >>> despiked(np.array([1.0, 1, 1000, 1, 1, 50, 50]), 5).round(2)
     array([ 1.,  1.,  1.,  1.,  1., 50., 50.])
     """
-    large = np.abs(residuals) > limit / 2
-    if not np.count_nonzero(large):
-        return residuals
-    padded = np.zeros((*residuals.shape[:-1], residuals.shape[-1] + 4))
-    padded[..., 2:-2] = residuals
-    padded[..., -2:] = padded[..., -4:-3]
-    medians = np.sort(sliding_window_view(padded, 5, axis=-1))[..., 2]
-    deviations = residuals - medians
-    wild = large & (np.abs(deviations) > limit)
-    if not wild.any():
-        return residuals
-    shares = (limit / np.maximum(np.abs(deviations), limit)) ** 3
-    return np.where(wild, medians + deviations * shares, residuals)
+    rows = np.ascontiguousarray(np.atleast_2d(residuals), np.float64)
+    kept = np.empty(rows.shape)
+    return kept.reshape(residuals.shape) if _filter(rows, limit, kept) else residuals
+
+
+@compiled(f"boolean({MATRIX}, float64, float64[:, ::1])")
+def _filter(rows: Floats, limit: float, kept: Floats) -> bool:
+    """Fill `kept`, and say whether any value was wild. Before a row's start its values are 0."""
+    count, window, found = rows.shape[1], np.empty(5), False
+    for i in range(len(rows)):
+        for t in range(count):
+            kept[i, t] = value = rows[i, t]
+            if abs(value) <= limit / 2:
+                continue
+            for k in range(5):  # Insertion sort.
+                at = t - 2 + k if t - 2 + k < count else count - 2
+                entry, place = rows[i, at] if at >= 0 else 0.0, k
+                while place and window[place - 1] > entry:
+                    window[place], place = window[place - 1], place - 1
+                window[place] = entry
+            deviation = value - window[2]
+            if abs(deviation) > limit:
+                kept[i, t], found = window[2] + deviation * (limit / abs(deviation)) ** 3, True
+    return found
 
 
 @dataclass(frozen=True, eq=False)

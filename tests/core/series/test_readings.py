@@ -77,3 +77,13 @@ def test_the_stored_bytes_keep_their_layout():
 def test_an_impossible_reading_is_refused(pairs):
     with pytest.raises(InvalidInput):
         batch(pairs)
+
+
+@pytest.mark.parametrize("zone", [None, "UTC", "Europe/Berlin"])
+@pytest.mark.parametrize(
+    "time",
+    ["2024-10-27T02:30", "2024-03-31T02:30", "2024-07-01T08:00:00.25", "1890-01-01T00:00-03:30"],
+)
+def test_one_stamp_is_written_as_many_are(time, zone):
+    stamps = Stamps.of([datetime.fromisoformat(time)])
+    assert [stamps.last_as_text(zone)] == stamps.on_clock(zone).to_text()
