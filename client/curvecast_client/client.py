@@ -1,31 +1,33 @@
 """The service's routes as methods."""
 
-import time
 from collections.abc import Callable, Iterable, Mapping
-from datetime import datetime
-from os import PathLike
-from pathlib import Path
-from typing import IO, TYPE_CHECKING, Any, Self, TypeAlias
-from urllib.parse import quote
+from typing import TYPE_CHECKING, Any, Self
 
 import httpx
-import numpy as np
 from pydantic import TypeAdapter
 
 from curvecast import InvalidInput, Method, Prediction
 from curvecast.evaluation.scores import Backtest, Scheme
 from curvecast.options import BandName, Coverage, Thresholds, Windows
-from curvecast_client.encoding import to_json, to_parquet, to_query
-from curvecast_client.errors import JobFailed
-from curvecast_client.jobs import Job
+from curvecast_client.encoding import (
+    File,
+    Time,
+    to_bytes,
+    to_json,
+    to_parquet,
+    to_query,
+    to_segment,
+)
+from curvecast_client.fleet import Fleet
+from curvecast_client.jobs import Job, wait_for
+from curvecast_client.options import band_options, draw_options, phase_options, summary_options
 from curvecast_client.transport import send
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_Time: TypeAlias = datetime | np.datetime64 | str | float
 _JOB = TypeAdapter(Job)
-_POLL_SECONDS = 0.25
+_BACKTEST = TypeAdapter(Backtest)
 
 
 class Client:
@@ -81,19 +83,14 @@ class Client:
         """Delete a collection and all it holds."""
         self._call("DELETE", _collection(name), repeatable=False)
 
-    def import_file(
-        self, name: str, file: str | PathLike[str] | bytes | IO[bytes], **options: Any
-    ) -> dict[str, Any]:
+    def import_file(self, name: str, file: File, **options: Any) -> dict[str, Any]:
         """Merge a file into a collection, which is made if it is new, and return the report.
 
         Args:
             file: a path, the file's bytes, or a file opened in binary mode.
             options: those of an import, such as `value="flow"` or `timezone="Europe/Berlin"`.
         """
-        if isinstance(file, str | PathLike):
-            file = Path(file).read_bytes()
-        data = file if isinstance(file, bytes) else file.read()
-        return self._call("POST", f"{_collection(name)}/imports", data, query=options)
+        return self._call("POST", f"{_collection(name)}/imports", to_bytes(file), query=options)
 
     def import_frame(
         self, name: str, frame: "pd.DataFrame | pd.Series[Any]", **options: Any
@@ -102,7 +99,7 @@ class Client:
         return self.import_file(name, to_parquet(frame), **options)
 
     def send_readings(
-        self, name: str, times: Iterable[_Time], values: Iterable[float | None]
+        self, name: str, times: Iterable[Time], values: Iterable[float | None]
     ) -> dict[str, Any]:
         """Store a series' readings, and return what became of them. None and NaN are skipped."""
         return self._call(
@@ -110,7 +107,7 @@ class Client:
         )
 
     def retract_readings(
-        self, name: str, start: _Time | None = None, stop: _Time | None = None
+        self, name: str, start: Time | None = None, stop: Time | None = None
     ) -> dict[str, Any]:
         """Delete a series' readings from `start` up to, but not at, `stop`, and count them.
 
@@ -131,7 +128,7 @@ class Client:
         self,
         name: str,
         values: Iterable[float | None],
-        times: Iterable[_Time] | None = None,
+        times: Iterable[Time] | None = None,
         *,
         levels: float | Iterable[float] = (0.9,),
         bands: Iterable[BandName] | None = None,
@@ -149,9 +146,11 @@ class Client:
         peak_span: float | str | None = None,
     ) -> Prediction:
         """Predict the rest of a curve, as `Forecaster.predict`. A series also takes timestamps."""
-        body = _band_options(levels, bands, coverage, group, adaptive)
-        body |= {"covariates": covariates, "method": method} | _draws(quantiles, samples)
-        body |= _summaries(windows, thresholds, below, peak_span) | _phase(phase_coverage)
+        body = band_options(levels, bands, coverage, group, adaptive)
+        body |= {"covariates": covariates, "method": method} | draw_options(quantiles, samples)
+        body |= summary_options(windows, thresholds, below, peak_span) | phase_options(
+            phase_coverage
+        )
         body["observation"] = {"values": values, "times": times}
         return Prediction.from_dict(self._call("POST", f"{_collection(name)}/predictions", body))
 
@@ -159,7 +158,7 @@ class Client:
         self,
         name: str,
         *,
-        as_of: _Time | None = None,
+        as_of: Time | None = None,
         levels: float | Iterable[float] = (0.9,),
         bands: Iterable[BandName] | None = None,
         coverage: Coverage = "pointwise",
@@ -177,9 +176,11 @@ class Client:
 
         With `as_of="now"` it is the period that holds the present, however old the last reading is.
         """
-        query = _band_options(levels, bands, coverage, group, adaptive) | {"as_of": as_of}
-        query |= _draws(quantiles, samples)
-        query |= _summaries(windows, thresholds, below, peak_span) | _phase(phase_coverage)
+        query = band_options(levels, bands, coverage, group, adaptive) | {"as_of": as_of}
+        query |= draw_options(quantiles, samples)
+        query |= summary_options(windows, thresholds, below, peak_span) | phase_options(
+            phase_coverage
+        )
         return Prediction.from_dict(self._call("GET", f"{_collection(name)}/forecast", query=query))
 
     def start_backtest(
@@ -202,9 +203,11 @@ class Client:
         peak_span: float | str | None = None,
     ) -> Job:
         """Queue a backtest, with the arguments of `Forecaster.backtest`. `wait` gets its result."""
-        body = _band_options(levels, bands, coverage, group, adaptive)
+        body = band_options(levels, bands, coverage, group, adaptive)
         body |= {"scheme": scheme, "cutoffs": cutoffs, "method": method, "max_tests": max_tests}
-        body |= _summaries(windows, thresholds, below, peak_span) | _phase(phase_coverage)
+        body |= summary_options(windows, thresholds, below, peak_span) | phase_options(
+            phase_coverage
+        )
         answer = self._call("POST", f"{_collection(name)}/backtests", body, repeatable=False)
         return _JOB.validate_python(answer)
 
@@ -229,20 +232,11 @@ class Client:
             JobFailed: if it fails or is cancelled.
             TimeoutError: after `timeout` seconds. The job goes on, and can be waited for again.
         """
-        began = time.monotonic()
-        while True:
-            job = self.job(job)
-            if progress is not None:
-                progress(job.progress)
-            if job.result is not None:
-                return job.result
-            if job.error is not None:
-                raise JobFailed(job.error["detail"], job.error["code"])
-            if job.status == "cancelled":
-                raise JobFailed(f"Job {job.id} was cancelled.", "cancelled")
-            if timeout is not None and time.monotonic() - began >= timeout:
-                raise TimeoutError(f"Job {job.id} is still {job.status} after {timeout:g} s.")
-            time.sleep(_POLL_SECONDS)
+        return _BACKTEST.validate_python(wait_for(self._call, _job(job), timeout, progress))
+
+    def fleet(self, name: str) -> Fleet:
+        """Return the way to a fleet of sensors, which its first readings or import make."""
+        return Fleet(self._call, name)
 
     def _call(
         self,
@@ -265,67 +259,8 @@ class Client:
 
 
 def _collection(name: str) -> str:
-    return f"/v1/collections/{_segment(name)}"
+    return f"/v1/collections/{to_segment(name)}"
 
 
 def _job(job: Job | str) -> str:
-    return f"/v1/jobs/{_segment(job if isinstance(job, str) else job.id)}"
-
-
-def _segment(text: str) -> str:
-    # The service decodes a path before it routes it, so even an escaped slash would change route.
-    if "/" in text or not text.strip("."):
-        raise InvalidInput(f"{text!r} cannot be the name of a collection or the id of a job.")
-    return quote(text, safe="")
-
-
-def _band_options(
-    levels: float | Iterable[float],
-    bands: Iterable[BandName] | None,
-    coverage: Coverage,
-    group: str | None,
-    adaptive: bool | None,
-) -> dict[str, Any]:
-    return {
-        "levels": levels if isinstance(levels, Iterable) else [levels],
-        "bands": bands,
-        "coverage": coverage,
-        "group": group,
-        "adaptive": adaptive,
-    }
-
-
-def _draws(quantiles: float | Iterable[float] | None, samples: int | None) -> dict[str, Any]:
-    # An older service refuses these fields even if they are null.
-    fields: dict[str, Any] = {} if samples is None else {"samples": samples}
-    if quantiles is not None:
-        fields["quantiles"] = quantiles if isinstance(quantiles, Iterable) else [quantiles]
-    return fields
-
-
-def _phase(coverage: Coverage) -> dict[str, Any]:
-    return {} if coverage == "simultaneous" else {"phase_coverage": coverage}
-
-
-def _summaries(
-    windows: Windows | None,
-    thresholds: Thresholds | None,
-    below: Thresholds | None,
-    peak_span: float | str | None,
-) -> dict[str, Any]:
-    fields: dict[str, Any] = {} if peak_span is None else {"peak_span": peak_span}
-    if windows is not None:
-        entries = [windows] if isinstance(windows, str | Mapping) else windows
-        fields["windows"] = [_window(entry) for entry in entries]
-    for name, given in (("thresholds", thresholds), ("below", below)):
-        if given is not None:
-            fields[name] = given if isinstance(given, Iterable) else [given]
-    return fields
-
-
-def _window(window: Any) -> str:
-    """Write a window as text, which suits a query and a body. The service checks it."""
-    if isinstance(window, Mapping):
-        window = window.get("from"), window.get("to")
-    is_pair = isinstance(window, Iterable) and not isinstance(window, str)
-    return "-".join(map(str, window)) if is_pair else str(window)
+    return f"/v1/jobs/{to_segment(job if isinstance(job, str) else job.id)}"

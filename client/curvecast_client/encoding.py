@@ -4,13 +4,21 @@ import json
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, is_dataclass
-from datetime import date
-from typing import TYPE_CHECKING, Any
+from datetime import date, datetime
+from os import PathLike
+from pathlib import Path
+from typing import IO, TYPE_CHECKING, Any, TypeAlias
+from urllib.parse import quote
 
 import numpy as np
 
+from curvecast import InvalidInput
+
 if TYPE_CHECKING:
     import pandas as pd
+
+Time: TypeAlias = datetime | np.datetime64 | str | float
+File: TypeAlias = str | PathLike[str] | bytes | IO[bytes]
 
 
 def to_json(fields: Mapping[str, Any]) -> bytes:
@@ -37,6 +45,23 @@ def to_query(options: Mapping[str, Any]) -> dict[str, Any]:
         if isinstance(numbers := query.get(name), list):
             query[name] = ",".join("" if number is None else str(number) for number in numbers)
     return query
+
+
+def to_segment(text: str) -> str:
+    """Write a name or an id as a part of a path."""
+    # The service decodes a path before it routes it, so even an escaped slash would change route.
+    if "/" in text or not text.strip("."):
+        raise InvalidInput(
+            f"{text!r} cannot be the name of a collection or fleet, or the id of a job."
+        )
+    return quote(text, safe="")
+
+
+def to_bytes(file: File) -> bytes:
+    """Read a path or a file that is open in binary mode; bytes stay as they are."""
+    if isinstance(file, str | PathLike):
+        return Path(file).read_bytes()
+    return file if isinstance(file, bytes) else file.read()
 
 
 def to_parquet(data: "pd.DataFrame | pd.Series[Any]") -> bytes:

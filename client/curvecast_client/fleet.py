@@ -1,0 +1,106 @@
+"""The routes of one fleet as methods."""
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any
+
+from curvecast import CurvecastError, Prediction
+from curvecast_client.encoding import File, Time, to_bytes, to_parquet, to_segment
+from curvecast_client.errors import ServiceError
+from curvecast_client.jobs import wait_for
+from curvecast_client.options import summary_options
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_OF_SUMMARIES = ("windows", "thresholds", "below", "peak_span")
+_STATUSES = {"not_ready": 503, "internal_error": 500}
+
+
+class Fleet:
+    """Many sensors under one name. `Client.fleet` gives it, and it shares that client's errors."""
+
+    def __init__(self, call: Callable[..., dict[str, Any]], name: str) -> None:
+        self._call, self._path = call, f"/v1/fleets/{to_segment(name)}"
+
+    def describe(self) -> dict[str, Any]:
+        """Return the fleet's settings and its `sensor_count`."""
+        return self._call("GET", self._path)
+
+    def configure(self, **settings: Any) -> dict[str, Any]:
+        """Change the settings that are named, for every sensor, and describe the fleet."""
+        return self._call("PATCH", self._path, settings)
+
+    def delete(self) -> None:
+        """Delete the fleet and all its sensors' collections."""
+        self._call("DELETE", self._path, repeatable=False)
+
+    def import_file(self, file: File, **options: Any) -> dict[str, Any]:
+        """Merge a file of many sensors into the fleet, and return the report."""
+        return self._call("POST", f"{self._path}/imports", to_bytes(file), query=options)
+
+    def import_frame(self, frame: "pd.DataFrame", **options: Any) -> dict[str, Any]:
+        """Import a data frame as `import_file` does. An index of times is read too."""
+        return self.import_file(to_parquet(frame), **options)
+
+    def send_readings(
+        self, sensors: Iterable[str], times: Iterable[Time], values: Iterable[float | None]
+    ) -> dict[str, Any]:
+        """Store readings, all or nothing, and return what became of them. Labels become text."""
+        body = {"sensors": list(map(str, sensors)), "times": times, "values": values}
+        return self._call("POST", f"{self._path}/readings", body)
+
+    def sensors(self) -> list[dict[str, Any]]:
+        """Return each `sensor` with its `collection`, `last_reading` and `status`."""
+        return list(self._every_page("sensors", {}))
+
+    def forecast(self, **options: Any) -> dict[str, Prediction | ServiceError]:
+        """Return each sensor's forecast by its label, or the error that says why it has none.
+
+        Args:
+            options: those of `Client.forecast`, and `sensors`. `bands` is the forecast by default.
+        """
+        return {
+            entry["sensor"]: _error(entry["error"])
+            if "error" in entry
+            else Prediction.from_dict(entry)
+            for entry in self._every_page("forecast", _fields(options))
+        }
+
+    def backtest(
+        self, *, progress: Callable[[float], object] | None = None, **options: Any
+    ) -> dict[str, Any]:
+        """Backtest every sensor, and return the scores `overall` and of the `sensors`.
+
+        It waits for the job, and cancels it if it is interrupted.
+
+        Args:
+            options: those of `Client.start_backtest`, and `sensors`.
+        """
+        job = self._call("POST", f"{self._path}/backtests", _fields(options), repeatable=False)
+        path = f"/v1/jobs/{job['id']}"
+        try:
+            return wait_for(self._call, path, None, progress)
+        except KeyboardInterrupt:
+            with suppress(CurvecastError):
+                self._call("DELETE", path)
+            raise
+
+    def _every_page(self, route: str, query: dict[str, Any]) -> Iterator[dict[str, Any]]:
+        offset, total = 0, 1
+        while offset < total:
+            page = self._call("GET", f"{self._path}/{route}", query=query | {"offset": offset})
+            yield from page["sensors"]
+            offset, total = offset + page["limit"], page["total"]
+
+
+def _fields(options: dict[str, Any]) -> dict[str, Any]:
+    fields = {name: value for name, value in options.items() if name not in _OF_SUMMARIES}
+    for name in ("levels", "sensors"):
+        if isinstance(fields.get(name), str | float):
+            fields[name] = [fields[name]]
+    return fields | summary_options(*map(options.get, _OF_SUMMARIES))
+
+
+def _error(error: dict[str, str]) -> ServiceError:
+    return ServiceError({"status": _STATUSES.get(error["code"], 422), **error})

@@ -1,0 +1,30 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from curvecast.evaluation.simulated import traffic
+from curvecast_client import ServiceError
+
+TIMES = pd.date_range("2024-01-01", periods=24 * 14 + 10, freq="h")
+FRAME = pd.DataFrame({7: traffic(15, 24).ravel(), "a, b": traffic(15, 24, 1).ravel()})[: len(TIMES)]
+
+
+def test_a_fleet_is_fed_forecast_backtested_and_deleted(client, name):
+    fleet, long = client.fleet(name), FRAME.set_index(TIMES).stack().reset_index()
+    assert fleet.send_readings(long["level_1"], long["level_0"], long[0])["new_sensors"] == 2
+    fleet.send_readings(["young"], TIMES[:1], np.ones(1))
+    assert fleet.configure(unit="cars") == fleet.describe()
+    collections = {one["sensor"]: one["collection"] for one in fleet.sensors()}
+    options = {"levels": 0.8, "windows": [(12, 24)]}
+    answers = fleet.forecast(**options)
+    assert list(answers) == list(collections) == ["7", "a, b", "young"]
+    assert answers["a, b"].summaries == client.forecast(collections["a, b"], **options).summaries
+    assert (answers["young"].status, answers["young"].code) == (422, "too_few_curves")
+    assert list(fleet.forecast(sensors="a, b")) == ["a, b"]
+    result = fleet.backtest(cutoffs=[10], bands=["forecast"], max_tests=2, **options)
+    assert [(one["level"], one["sensors"]) for one in result["overall"]] == [(0.8, 2)]
+    fleet.import_frame(FRAME.set_index(TIMES).add_prefix("new "), layout="wide")
+    assert fleet.describe()["sensor_count"] == 5
+    fleet.delete()
+    with pytest.raises(ServiceError, match="no fleet"):
+        fleet.sensors()
