@@ -1,6 +1,8 @@
 """Screening the finished periods of a series."""
 
+import math
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -18,6 +20,9 @@ from curvecast.series.screening.stuck import find_stuck
 from curvecast.series.screening.track import Track, Verdict
 from curvecast.series.spec import SeriesSpec
 from curvecast.series.steps import DAY
+
+_SLOTS_AT_ONCE = 1_100_000
+"""Two years of minutes. The detectors need some seven times the memory of the values."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,10 +43,25 @@ class Screening:
     norms: Norms
 
 
+def screen(periods: Periods, spec: SeriesSpec) -> Screening:
+    """Find the faults of finished periods. Very many are judged in equal parts, to bound memory."""
+    count = -(-periods.values.size // _SLOTS_AT_ONCE)
+    if count <= 1:
+        return _screen(periods, spec)
+    values, findings = np.empty(periods.values.shape), list[Finding]()
+    for first, stop in pairwise(len(periods) * k // count for k in range(count + 1)):
+        part = _screen(periods[first:stop], spec)
+        values[:first] *= math.prod(finding.factor for finding in part.findings)
+        values[first:stop] = part.values
+        findings += part.findings
+    faulty = np.isnan(values) & ~np.isnan(periods.values)
+    return Screening(faulty, values, tuple(findings), part.norms)
+
+
 # Values may be of any size, and a comparison with what overflowed or is undefined finds nothing.
 @np.errstate(all="ignore")
-def screen(periods: Periods, spec: SeriesSpec) -> Screening:
-    """Find the faults of finished periods. Each detector sees what those before it left."""
+def _screen(periods: Periods, spec: SeriesSpec) -> Screening:
+    """Each detector sees what those before it left."""
     reporter, table = Reporter(periods, spec), np.array(periods.values, np.float64, order="C")
     track, day = Track.of(table), max(DAY // spec.step, 1)
 

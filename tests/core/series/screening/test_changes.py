@@ -101,3 +101,14 @@ def test_a_holiday_beside_a_spell_of_lost_readings_converts_nothing():
     screening = screened(days)
     assert [one.factor for one in screening.findings if one.kind == "spacing_change"] == [1, 1]
     assert (screening.values[:40] == days[:40]).all()
+
+
+def test_a_long_series_is_screened_in_parts_to_the_same_end(monkeypatch):
+    days, counts = denser(96 * 100)
+    days[10, 50] = days[70, 50] = 350_000
+    whole = screened(days, counts)
+    monkeypatch.setattr("curvecast.series.screening.history._SLOTS_AT_ONCE", 96 * 45)
+    parts = screened(days, counts)
+    assert parts.findings == whole.findings
+    assert np.array_equal(parts.values, whole.values, equal_nan=True)
+    assert parts.faulty.sum() == 2
