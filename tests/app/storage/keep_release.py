@@ -16,6 +16,7 @@ from curvecast_server.settings import Settings
 from curvecast_server.storage import Database
 from curvecast_server.storage.backup import back_up
 from tests.app.calls import C, create_series, ok
+from tests.app.fleets.calls import F, send_round
 from tests.servers.postgres_server import PostgresServer
 from tests.servers.process import wait_until
 from tests.servers.service import service_thread
@@ -39,14 +40,20 @@ def fill(client):
     plain = {"name": "plain", "curves": curves, "penalty": 0.5, "seed": 7, "max_history": 500}
     for body in (plain | settings, {"name": "empty"}):
         ok(client.post("/v1/collections", json=body))
+    roadworks = {"from": "2024-01-08", "to": "2024-01-09T12:00+01:00", "note": "Straße"}
+    ok(send_round(client, 0, {"Süd / Tor": [3, 4], "007": [5, 6]}))
+    meaning = {"aggregation": "sum", "stamps": "end", "absent": "zero", "screening": "off"}
+    ok(client.patch(F, json={"step": "1h", "exclusions": [roadworks], **meaning}))
+    fleet_job = client.post(f"{F}/backtests", json={}).headers["location"]
+    wait_until(lambda: ok(client.get(fleet_job))["status"] == "succeeded")
     job = client.post(f"{C}/backtests", json={"max_tests": 2, "cutoffs": [10]}).headers["location"]
     wait_until(lambda: ok(client.get(job))["status"] == "succeeded")
     paths = [
         f"/v1/collections/{name}{part}"
-        for name in ("c", "plain", "empty")
+        for name in ("c", "plain", "empty", "city:007")
         for part in ("", "/curves", "/export")
     ]
-    return {path: ok(client.get(path)) for path in [*paths, job]}
+    return {path: ok(client.get(path)) for path in [*paths, job, F, f"{F}/sensors", fleet_job]}
 
 
 def main():

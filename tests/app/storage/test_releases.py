@@ -21,6 +21,7 @@ pytestmark = pytest.mark.parametrize("release", sorted(RELEASES.iterdir()), ids=
 @pytest.fixture(autouse=True)
 def _keep_old_jobs(monkeypatch):
     monkeypatch.setattr("curvecast_server.storage.jobs.JobTable.prune", lambda *_: None)
+    monkeypatch.setattr("curvecast_server.storage.fleet_jobs.FleetJobTable.prune", lambda *_: None)
 
 
 def known_part(now, then):
@@ -55,5 +56,7 @@ def test_its_postgresql_database_opens(release, start_replica, postgres):
 
 def test_its_backup_can_be_restored(release, start_replica, database_url):
     with closing(Database(Settings(database_url=database_url))) as database:
-        assert restore(database, release / "backup.db", replace=False) == 3
-    assert_opens(start_replica(database_url=database_url), release / "postgresql.json")
+        count = restore(database, release / "backup.db", replace=False)
+    client = start_replica(database_url=database_url)
+    assert count == ok(client.get("/v1/collections"))["total"] >= 3
+    assert_opens(client, release / "postgresql.json")
