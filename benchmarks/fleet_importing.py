@@ -39,6 +39,7 @@ class Cost:
     readings: int
     seconds: float
     mib: float
+    seconds_storing: float = 0
 
 
 def write(path: Path, sensors: int, layout: str) -> None:
@@ -59,9 +60,16 @@ def write(path: Path, sensors: int, layout: str) -> None:
 def cost_of_importing(path: Path) -> Cost:
     settings = Settings(data_dir=path.parent, database_url=None, redis_url=None)
     with open_runtime(settings) as runtime:
-        start = time.process_time()
-        report = import_fleet(runtime, "city", path.read_bytes(), FleetImportQuery())
-        return Cost(report.added, time.process_time() - start, peak_mib())
+        marks = [time.process_time()]
+        report = import_fleet(
+            runtime,
+            "city",
+            path.read_bytes(),
+            FleetImportQuery(),
+            lambda stage: marks.append(time.process_time()),
+        )
+        end = time.process_time()
+        return Cost(report.added, end - marks[0], peak_mib(), end - marks[-1])
 
 
 def cost_of_reading(path: Path) -> Cost:
@@ -84,7 +92,8 @@ def measure(sensors: int, layout: str) -> bool:
         ours, theirs = alone(cost_of_importing, path), alone(cost_of_reading, path)
     assert ours.readings == theirs.readings == sensors * DAYS * SLOTS
     costs = " | ".join(f"{one.seconds:.2f} s, {one.mib:,.0f} MiB" for one in (ours, theirs))
-    print(f"| {sensors:,}, {layout} | {costs} | {ours.seconds / theirs.seconds:.0f} |", flush=True)
+    ratio, storing = ours.seconds / theirs.seconds, ours.seconds_storing
+    print(f"| {sensors:,}, {layout} | {costs} | {ratio:.0f} | {storing:.0f} s |", flush=True)
     return bool(ours.mib <= MOST_MIB)
 
 
@@ -93,7 +102,7 @@ def main() -> None:
     parser.add_argument("--sensors", type=int, nargs="+", default=[100])
     parser.add_argument("--layouts", choices=["long", "wide"], nargs="+", default=["long", "wide"])
     chosen = parser.parse_args()
-    print("| Sensors | Import | `pyarrow.parquet.read_table` | Ratio of times |\n|---|---|---|---|")
+    print("| Sensors | Import | pyarrow | Ratio of times | Storing |\n|---|---|---|---|---|")
     fit = [measure(sensors, layout) for sensors in chosen.sensors for layout in chosen.layouts]
     if not all(fit):
         sys.exit("A target was missed.")

@@ -63,14 +63,17 @@ DIALECTS = {
 
 
 @contextmanager
-def importer() -> Iterator[Callable[[bytes], int]]:
-    """Yield a function that imports a file as a new collection, and returns its readings."""
+def importer() -> Iterator[Callable[[Callable[[], bytes]], int]]:
+    """Yield a function that imports a file as a new collection, and returns its readings.
+
+    It takes a function that reads the file, so that, as in the route, only the import holds it.
+    """
     with TemporaryDirectory() as folder:
         settings = Settings(data_dir=Path(folder), database_url=None, redis_url=None)
         with open_runtime(settings) as runtime:
             yield (
-                lambda data: (
-                    import_file(runtime.store, f"c{time.time_ns()}", data, ImportQuery()).added
+                lambda read: (
+                    import_file(runtime.store, f"c{time.time_ns()}", read(), ImportQuery()).added
                 )
             )
 
@@ -78,7 +81,7 @@ def importer() -> Iterator[Callable[[bytes], int]]:
 def beside_pandas(name: str, dialect: Dialect, rows: int = 1_000_000) -> bool:
     data = dialect.write(rows)
     with importer() as run:
-        contenders = {"ours": lambda: run(data), "pandas": lambda: len(dialect.read(data))}
+        contenders = {"ours": lambda: run(lambda: data), "pandas": lambda: len(dialect.read(data))}
         ours, theirs = race(contenders, clock=time.process_time).values()
     assert ours.result == theirs.result == rows
     ratio = ours.seconds / theirs.seconds
@@ -89,9 +92,9 @@ def beside_pandas(name: str, dialect: Dialect, rows: int = 1_000_000) -> bool:
 def cost_of(path: Path) -> tuple[float, float]:
     """Return an import's processor seconds, and the MiB that it adds to a fresh process's peak."""
     with importer() as run:
-        run(DIALECTS["ISO"].write(2000))
+        run(lambda: DIALECTS["ISO"].write(2000))
         peak, start = peak_mib(), time.process_time()
-        run(path.read_bytes())
+        run(path.read_bytes)
         return time.process_time() - start, peak_mib() - peak
 
 

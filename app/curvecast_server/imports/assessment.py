@@ -1,6 +1,6 @@
 """How a file's periods will fare once they are screened, and what their values ask for."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -29,14 +29,28 @@ from curvecast_server.storage import Changes
 _PERIODS_OF_CONTEXT = 120
 
 
-def assess(
-    editor: Editor, batch: Readings, changes: Changes, findings: Findings, *, is_new: bool
-) -> Outcome:
+@dataclass(frozen=True, eq=False)
+class Merged:
+    """What a stored batch changed, and its own periods, which take less room than its readings."""
+
+    changes: Changes
+    periods: Periods | None = None
+
+    @staticmethod
+    def of(editor: Editor, batch: Readings, changes: Changes, findings: Findings) -> "Merged":
+        """Cut the batch, but for readings that are dated far ahead."""
+        spec = editor.settings.spec
+        if spec is None or not len(batch := _without_premature(editor, batch, spec, findings)):
+            return Merged(changes)
+        return Merged(changes, without_open_slot(cut_periods(batch, spec), spec))
+
+
+def assess(editor: Editor, merged: Merged, findings: Findings, *, is_new: bool) -> Outcome:
     """Judge a stored batch, among the periods before it unless the series `is_new`."""
     settings, spec = editor.settings, editor.settings.spec
-    if spec is None or not len(batch := _without_premature(editor, batch, spec, findings)):
+    changes, own = merged.changes, merged.periods
+    if spec is None or own is None:
         return Outcome(changes)
-    own = without_open_slot(cut_periods(batch, spec), spec)
     last, stop = own.starts[-1], spec.shift(own.starts[-1])
     if is_new:
         around = with_silent_periods(own, spec)

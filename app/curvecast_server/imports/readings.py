@@ -12,11 +12,10 @@ from curvecast.series import (
 )
 from curvecast.series.steps import DAY
 from curvecast_server.collections.editing import Editor
-from curvecast_server.imports.assessment import assess
+from curvecast_server.imports.assessment import Merged
 from curvecast_server.imports.configurable import Configurable
 from curvecast_server.imports.covariates import import_covariates
 from curvecast_server.imports.curves import stored_curves
-from curvecast_server.imports.outcome import Outcome
 from curvecast_server.imports.reader.contents import SeriesContents
 from curvecast_server.imports.reader.findings import Findings
 from curvecast_server.imports.reader.layouts.events import counting_step
@@ -35,7 +34,7 @@ def import_readings(
     *,
     is_empty: bool,
     named: Collection[str],
-) -> Outcome:
+) -> Merged:
     """Merge the readings. Only a collection that `is_empty` takes settings from them.
 
     The settings that the import's options have `named` are never inferred.
@@ -56,7 +55,7 @@ def import_readings(
         editor.put_curves(stored_curves(contents.period_labels))
     spec = editor.settings.spec
     if spec is None:
-        return Outcome(changes)
+        return Merged(changes)
     if contents.covariates is not None:
         import_covariates(editor, contents.covariates, spec)
     if step is not None and step != spec.step:
@@ -77,7 +76,7 @@ def import_readings(
             f"{format_step(spec.step)}, so {effect}.",
             **remedy,
         )
-    return assess(editor, batch, changes, findings, is_new=is_empty or editor.writer.created)
+    return Merged.of(editor, batch, changes, findings)
 
 
 def settle(

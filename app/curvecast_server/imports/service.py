@@ -7,6 +7,7 @@ from dataclasses import asdict
 from curvecast_server.collections.editing import Editor, edit
 from curvecast_server.contents.settings import CollectionSettings
 from curvecast_server.errors import CollectionNotFound
+from curvecast_server.imports.assessment import assess
 from curvecast_server.imports.curves import import_curves
 from curvecast_server.imports.outcome import Outcome
 from curvecast_server.imports.reader.contents import SeriesContents
@@ -35,8 +36,9 @@ def import_file(
     """Make the collection if it is new, merge the file into it, and report."""
     named = query.settings()
     on_stage("Reading the file")
-    contents, findings = read_file(data, query.read_options(_stored_settings(store, name)))
-    del data
+    held = [data]
+    del data  # The reader gets the last reference, and frees the bytes once it has split them.
+    contents, findings = read_file(held.pop(), query.read_options(_stored_settings(store, name)))
     stated = checked(CollectionSettings, contents.settings, "In the file, ")
     on_stage("Storing")
     with suppress(RollBack), edit(store, name, create=True) as editor:
@@ -47,7 +49,9 @@ def import_file(
             warn_of_restamping(editor, contents, query.stamps, findings)
         editor.configure(named)
         if isinstance(contents, SeriesContents):
-            outcome = import_readings(editor, contents, findings, is_empty=is_empty, named=named)
+            merged = import_readings(editor, contents, findings, is_empty=is_empty, named=named)
+            del contents
+            outcome = assess(editor, merged, findings, is_new=is_empty)
         else:
             outcome = import_curves(editor, contents, keep_grid="grid" in named)
         if query.dry_run:

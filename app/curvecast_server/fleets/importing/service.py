@@ -15,6 +15,7 @@ from curvecast_server.fleets.importing.report import Tally
 from curvecast_server.fleets.importing.schemas import FleetImportQuery, FleetImportReport
 from curvecast_server.fleets.importing.shelf import Shelf
 from curvecast_server.fleets.labels import check_label
+from curvecast_server.imports.assessment import assess
 from curvecast_server.imports.reader.errors import AmbiguousFile, UnreadableFile, quoted
 from curvecast_server.imports.reader.findings import Findings
 from curvecast_server.imports.reader.sensors.read import SensorReader
@@ -113,12 +114,15 @@ def _store(
     """Merge each sensor's shares, and say whether that changed any."""
     changed, zones = False, Counter[str | None]()
     for label, sensor in editor.each_sensor(shelf.labels, most):
+        is_new = sensor.writer.created
         for contents, findings in shelf.take(label):
             try:
-                outcome = import_readings(sensor, contents, findings, is_empty=False, named=named)
+                merged = import_readings(sensor, contents, findings, is_empty=False, named=named)
+                outcome = assess(sensor, merged, findings, is_new=is_new)
             except CurvecastError as refusal:
                 refusal.args = (f"For the sensor {quoted(label)}: {refusal}",)
                 raise
+            is_new = False
             warn_if_mostly_left_out(outcome, sensor.settings, findings)
             line = tally.add(label, findings, outcome)
             line.collection, line.created = sensor.writer.collection.name, sensor.writer.created

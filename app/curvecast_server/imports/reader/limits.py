@@ -33,5 +33,6 @@ CURVE_VALUES = Limit(30_000_000, "grid points over all its curves")
 FLEET_CELLS = Limit(400_000_000, "cells")
 """For a fleet's Parquet, which is read in parts."""
 FLEET_READINGS = Limit(120_000_000, "readings")
+FLEET_FILES = Limit(50_000, "files")
 FLEET_BYTES = Limit(4 * 2**30, "bytes in all its files")
 SPELLINGS = Limit(300_000, "different dates or times of day", "check the option `time`")

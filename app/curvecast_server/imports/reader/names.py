@@ -133,8 +133,11 @@ def is_sensor(name: str) -> bool:
 
 
 def could_label_sensors(name: str) -> bool:
-    """Whether a name is a sensor's, or may be if the file is known to hold several."""
-    return is_sensor(name) or _COUNTER.names(name)
+    """Whether a name is a sensor's, or may be if the file is known to hold several.
+
+    "Station (North)" is itself a label.
+    """
+    return (is_sensor(name) or _COUNTER.names(name)) and not re.search(r"[(\[]", name)
 
 
 def side_of_interval(name: str) -> StampPosition | None:

@@ -39,6 +39,8 @@ def read_file(data: bytes, options: ReadOptions) -> tuple[Contents, Findings]:
     findings = Findings()
     try:
         found = open_unpacked(unpack(data, options.sheet, findings), options, findings)
+        del data  # A caller that kept no reference has room for the cells.
+        pa.default_memory_pool().release_unused()
         if isinstance(found, Table):
             found = read_layout(Source.of(found, options, findings))
     except AmbiguousFile as question:

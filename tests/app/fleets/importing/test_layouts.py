@@ -38,6 +38,7 @@ def test_the_layout_is_inferred_and_labels_stay_text(send, stored, layout):
 @pytest.mark.parametrize("order", ["time", "sensor"])
 def test_a_parquet_file_past_the_row_limit_is_read_in_parts(send, stored, monkeypatch, order):
     monkeypatch.setattr(regrouping, "PART_CELLS", 300)
+    monkeypatch.setattr(regrouping, "MOST_ROWS_WHOLE", 100)
     monkeypatch.setattr(limits, "ROWS", limits.Limit(200, "rows"))
     frame = wide(LABELS)
     table = long(frame).sort_values(order)
@@ -47,6 +48,12 @@ def test_a_parquet_file_past_the_row_limit_is_read_in_parts(send, stored, monkey
     assert stored() == readings(frame)
     table.iloc[400, 2] = 1e300
     assert "row 401" in send(table.to_parquet(index=False), 422)["detail"]
+
+
+def test_headers_with_the_word_for_a_sensor_are_labels(send, stored):
+    frame = wide(["Station (North)", "Sensor 2", "Lane 1"]) % 5
+    send(csv(frame))
+    assert stored() == readings(frame)
 
 
 def test_a_row_may_be_a_sensors_day(send, stored):

@@ -40,6 +40,7 @@ def test_a_dry_run_reports_the_same_and_stores_nothing(client, send):
     [
         (zipped({"a.csv": csv(wide(["flow"])), "z.csv": b"PAR1 cut short"}), {}, "In 'z.csv'"),
         (csv(wide(["a", "b"]).assign(b=[*range(40), *["ERR"] * 8])), {}, "column 'b'"),
+        (one_file_each(wide()), {"sheet": "east.csv"}, "'export/north.csv'"),
         (csv(wide(["a", "a"])), {}, "named 'a'"),
         (csv(wide(["a", "x" * 501])), {}, "500 characters"),
         (csv(wide() * np.nan), {"layout": "wide"}, "No sensor"),

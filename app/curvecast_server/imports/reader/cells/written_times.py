@@ -86,7 +86,7 @@ def _plain_iso(cells: Cells) -> Moments | None:
             if zone is None or pc.all(pc.ends_with(cells.texts, "Z")).as_py():
                 clock = cells.texts.cast(kind).view(pa.int64()).to_numpy()
                 return Moments(
-                    Stamps(clock, np.full(len(clock), offset)), np.ones(len(clock), bool)
+                    Stamps(clock, np.broadcast_to(offset, len(clock))), np.ones(len(clock), bool)
                 )
     return None
 

@@ -44,9 +44,7 @@ def split_text(data: bytes, findings: Findings) -> RaggedRows:
         rows = pc.ascii_split_whitespace(pc.ascii_trim_whitespace(lines))
     else:
         rows = pc.split_pattern(lines, delimiter)
-    return RaggedRows(
-        rows.values, rows.offsets.to_numpy().astype(np.int64), np.arange(1, len(rows) + 1)
-    )
+    return RaggedRows(rows.values, rows.offsets.to_numpy(), np.arange(1, len(rows) + 1))
 
 
 def _lines(data: bytes) -> pa.Array:

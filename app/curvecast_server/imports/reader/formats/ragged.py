@@ -10,6 +10,8 @@ from curvecast.arrays import Floats, Ints, Mask
 from curvecast_server.imports.reader import limits
 from curvecast_server.imports.reader.table import Cells, as_mask, trimmed
 
+_ROWS_AT_ONCE = 2**18
+
 
 @dataclass(frozen=True, eq=False)
 class RaggedRows:
@@ -26,6 +28,11 @@ class RaggedRows:
 
     def load(self, column: int, rows: Ints) -> Cells:
         """Return one column of some rows; a row that ends before it gives an empty cell."""
+        if len(rows) > _ROWS_AT_ONCE:
+            starts = range(0, len(rows), _ROWS_AT_ONCE)
+            cells = Cells.join([self.load(column, rows[k : k + _ROWS_AT_ONCE]) for k in starts])
+            pa.default_memory_pool().release_unused()
+            return cells
         places = self.bounds[rows] + column
         absent = places >= self.bounds[rows + 1]
         places[absent] = 0

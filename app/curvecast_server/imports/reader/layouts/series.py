@@ -54,8 +54,9 @@ def read_series(source: Source, timeline: Timeline) -> SeriesContents:
         if not rows.all():
             stamps, values = stamps[rows], values[rows]
         is_log = is_random and events.are_unrelated(stamps, values)
-        instants = stamps.instants(None)
-        check_one_sensor(source, rows, instants, values, [*used, column], is_log=is_log)
+        check_one_sensor(
+            source, rows, stamps.instants(None), values, [*used, column], is_log=is_log
+        )
     except (AmbiguousFile, UnreadableFile) as refusal:
         if is_random or not source.columns(Kind.NUMBER, used):
             refusal.args = (f"{refusal} {events.ADVICE}",)

@@ -99,8 +99,9 @@ class Source:
     def values(self, columns: Sequence[int], rows: Mask | None = None) -> Numbers:
         """Read columns of values, one after another; `rows` are those whose cells matter."""
         numbers = self.checked_numbers(columns, rows)
-        kept = numbers.values if rows is None else numbers.values[np.tile(rows, len(columns))]
-        check_no_data_codes(kept[~np.isnan(kept)], self.options.missing, self.findings)
+        kept = ~np.isnan(numbers.values) & (True if rows is None else np.tile(rows, len(columns)))
+        measured = numbers.values if kept.all() else numbers.values[kept]
+        check_no_data_codes(measured, self.options.missing, self.findings)
         if (scale := numbers.scale) and scale.converted:
             self.findings.unit = scale.unit or None
             scaled = listed(scale.converted)

@@ -55,6 +55,20 @@ def read_share(label: str, source: Source, timeline: Timeline) -> Share:
     return Share(label, contents, findings)
 
 
+def with_columns(
+    source: Source, timeline: Timeline, columns: Sequence[int]
+) -> tuple[Source, list[int]]:
+    """Settle a long table's `sensor` and `value` for all shares; give the values' columns."""
+    options = replace(source.options, sensor=[source.table.label(column) for column in columns])
+    source = replace(source, options=options, spent=source.spent | {*columns})
+    if options.aggregation == "count":
+        return source, []
+    if options.value is None and (days := find_day_columns(source, timeline)):
+        return source, days.columns
+    value = source.value_column([*timeline.columns, *timeline.again, *columns])
+    return replace(source, options=replace(options, value=source.table.label(value))), [value]
+
+
 def divide_rows(
     source: Source,
     timeline: Timeline,
@@ -62,17 +76,10 @@ def divide_rows(
     admit: Callable[[Collection[str]], None],
 ) -> Iterator[Share]:
     """Read a long table, whose labels are in these columns."""
-    table, options = source.table, source.options
+    table = source.table
     labels, places = read_labels(table, columns)
     admit(set(labels) - {""})
-    options = replace(options, sensor=[table.label(column) for column in columns])
-    source = replace(source, options=options, spent=source.spent | {*columns})
-    if options.value is None and (days := find_day_columns(source, timeline)):
-        source = _with_one_spelling(source, days.columns)
-    elif options.aggregation != "count":
-        value = source.value_column([*timeline.columns, *timeline.again, *columns])
-        source = replace(source, options=replace(options, value=table.label(value)))
-        source = _with_one_spelling(source, [value])
+    source = _with_one_spelling(*with_columns(source, timeline, columns))
     shares = np.split(np.argsort(places, kind="stable"), np.cumsum(np.bincount(places))[:-1])
     for label, rows in zip(labels, shares, strict=True):
         if label:
@@ -109,6 +116,9 @@ def divide_columns(
     source = _with_one_spelling(source, columns)
     spent = source.spent | {k for k, kind in enumerate(table.kinds) if kind is not Kind.WORD}
     for label, column in zip(labels, columns, strict=True):
+        if table.kinds[column] is Kind.EMPTY:
+            yield unmeasured(label, Findings())
+            continue
         # A wide table has no labels to offer, so its rows are checked as a collection's are.
         own = replace(source.options, value=table.label(column), sensor=None)
         yield read_share(label, replace(source, options=own, spent=spent - {column}), timeline)

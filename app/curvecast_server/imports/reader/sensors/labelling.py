@@ -32,7 +32,11 @@ def read_labels(table: Table, columns: Sequence[int]) -> tuple[list[str], Ints]:
 def sensor_columns(source: Source, timeline: Timeline) -> list[int]:
     """Return the columns that are sensors if the table is wide."""
     columns = source.value_columns([*timeline.columns, *timeline.again])
-    return [column for column in columns if not source.is_bookkeeping(column)]
+    named = source.table.names
+    labels = {
+        k for k in columns if names.is_sensor(named[k]) and not names.could_label_sensors(named[k])
+    }
+    return [k for k in columns if k in labels or not source.is_bookkeeping(k)]
 
 
 def find_label_column(source: Source, timeline: Timeline, layout: FleetLayout | None) -> int | None:

@@ -18,6 +18,7 @@ from curvecast_server.imports.reader.contents import Contents, SeriesContents
 from curvecast_server.imports.reader.errors import (
     AmbiguousFile,
     NothingMeasured,
+    NotInFile,
     UnreadableFile,
     quoted,
 )
@@ -35,6 +36,7 @@ from curvecast_server.imports.reader.sensors.dividing import (
     divide_rows,
     read_share,
     unmeasured,
+    with_columns,
 )
 from curvecast_server.imports.reader.sensors.labelling import JOINT, find_label_column
 from curvecast_server.imports.reader.table import Table
@@ -113,6 +115,7 @@ class SensorReader:
         with unpacking.damage_refused():
             archive = zipfile.ZipFile(BytesIO(data))
         names = unpacking.files_in(archive)
+        limits.FLEET_FILES.check(len(names))
         limits.FLEET_BYTES.check(sum(one.file_size for one in archive.infolist()))
         folder = posixpath.commonprefix(names).rfind("/") + 1
         labels = {name: _ENDINGS.sub("", name[folder:], count=1) for name in sorted(names)}
@@ -122,12 +125,14 @@ class SensorReader:
 
     def _of_long(self, file: Parquet) -> list[int]:
         """Return the columns of labels, if the table is long and too large to be read at once."""
-        if file.cells <= regrouping.PART_CELLS or self.layout in ("wide", "files"):
+        if file.rows <= regrouping.MOST_ROWS_WHOLE or self.layout in ("wide", "files"):
             return []
         head = file.table_of([next(file.batches(regrouping.batch_rows(file)))])
-        source = Source.of(head, replace(self.options, filter=()), Findings())
-        columns = self._label_columns(source)[0]
-        self.options = replace(self.options, sensor=[head.label(column) for column in columns])
+        source = Source.of(head, self.options, Findings(), is_whole=False)
+        source = replace(source, table=head)  # The filters may leave none of these rows.
+        columns, timeline = self._label_columns(source)
+        if columns:
+            self.options = with_columns(source, timeline, columns)[0].options
         return columns
 
     def _label_columns(self, source: Source) -> tuple[list[int], Timeline]:
@@ -198,6 +203,9 @@ def _open_member(
     archive: zipfile.ZipFile, name: str, options: ReadOptions, findings: Findings
 ) -> Table | Contents:
     found = _open(unpacking.unzipped(archive, name), options, findings)
+    if options.sheet and not findings.sheet:
+        cause = f"{quoted(options.sheet)} is neither a sheet of it nor a file of the zip."
+        raise NotInFile(cause, "sheet", unpacking.files_in(archive))
     findings.compression = "zip"
     return found
 

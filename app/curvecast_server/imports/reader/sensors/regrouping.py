@@ -14,6 +14,8 @@ from curvecast_server.imports.reader.sensors.labelling import read_labels
 from curvecast_server.imports.reader.table import Table
 
 PART_CELLS = 1_500_000
+MOST_ROWS_WHOLE = 500_000
+"""A table of no more rows needs no parts: it is read one column at a time."""
 
 
 def batch_rows(file: Parquet) -> int:
