@@ -17,7 +17,7 @@ class FleetImportQuery(FileQuery):
 
     sensor: list[Text] = Field(
         [],
-        max_length=1000,
+        max_length=50,
         description="The column of the sensors' labels; repeat it if a label takes several. With "
         "`layout=wide`, the columns to take.",
     )

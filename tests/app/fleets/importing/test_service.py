@@ -133,5 +133,9 @@ def test_one_sensors_remedy_is_not_offered_for_all(send):
 
 def test_files_without_readings_are_reported_and_hidden_ones_are_not(send, stored):
     files = {"a.csv": csv(wide(["flow"])), "b.csv": b"time,flow\n", "c.csv": b""}
+    files["d.csv"] = csv(wide(["flow"]).assign(flow=np.nan, site_id=7))
     report = send(zipped(files | {"README.txt": b"Counts of cars.\n", ".DS_Store": b"\x00"}))
-    assert (codes(report)["no_readings"]["sensors"], [*stored()]) == (["README", "b", "c"], ["a"])
+    assert (codes(report)["no_readings"]["sensors"], [*stored()]) == (
+        ["README", "b", "c", "d"],
+        ["a"],
+    )

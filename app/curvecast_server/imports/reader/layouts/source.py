@@ -154,7 +154,10 @@ class Source:
         column = self.chosen("value", self.options.value)
         if column is None:
             numeric = self.columns(Kind.NUMBER, besides)
-            candidates = [k for k in numeric if not self.is_bookkeeping(k)] or numeric
+            candidates = [k for k in numeric if not self.is_bookkeeping(k)]
+            # In a dead sensor's file, the only numbers may be its id.
+            if self.options.sensor is None or not self.columns(Kind.EMPTY, besides):
+                candidates = candidates or numeric
             stated = [k for k in candidates if names.VALUE.names(table.names[k])]
             if "ds" in table.names and "y" in table.names:
                 stated = [table.names.index("y")]

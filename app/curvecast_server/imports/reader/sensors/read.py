@@ -119,7 +119,7 @@ class SensorReader:
         limits.FLEET_BYTES.check(sum(one.file_size for one in archive.infolist()))
         folder = posixpath.commonprefix(names).rfind("/") + 1
         labels = {name: _ENDINGS.sub("", name[folder:], count=1) for name in sorted(names)}
-        if chosen := [x for x in names if f"{self.options.sheet}/".startswith(f"{x}/")]:
+        if chosen := [x for x in names if f"{self.options.sheet or ''}/".startswith(f"{x}/")]:
             return [_Part(partial(_open, data), chosen[0], labels[chosen[0]])]
         return [_Part(partial(_open_member, archive, x), x, label) for x, label in labels.items()]
 
@@ -152,11 +152,8 @@ class SensorReader:
                 yield from self._divide(part, source) if len(source.table) else ()
             elif isinstance(found, SeriesContents) and part.name:
                 self.layout = self.layout or "files"
-                yield (
-                    Share(part.label, found, Findings())
-                    if len(found.values)
-                    else unmeasured(part.label, Findings())
-                )
+                share = Share(part.label, found, Findings())
+                yield share if len(found.values) else unmeasured(part.label, Findings())
             else:
                 raise UnreadableFile("The JSON holds one collection; import it into a collection.")
         except ServiceError as refusal:
