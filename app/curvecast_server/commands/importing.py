@@ -1,10 +1,7 @@
 """`curvecast import`."""
 
 import re
-import sys
 from collections.abc import Iterator
-from contextlib import nullcontext
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
@@ -39,7 +36,7 @@ def import_file(
     options: dict[str, Any],
 ) -> None:
     """Import a file into the storage that `curvecast serve` uses, whether or not it is running."""
-    from curvecast_server.commands.terminal import import_path, progress, warn
+    from curvecast_server.commands.terminal import import_path, progress, read_path, warn
     from curvecast_server.fields import NAME_PATTERN
     from curvecast_server.fleets.importing.schemas import FleetImportQuery
     from curvecast_server.fleets.importing.service import import_fleet
@@ -56,7 +53,7 @@ def import_file(
     with progress() as on_stage, open_runtime(load_settings()) as runtime:
         if fleet or sensor or options.get("layout") in ("wide", "files"):
             query = checked(FleetImportQuery, options | {"sensor": sensor or []})
-            report = import_fleet(runtime, collection, _bytes_of(file), query, on_stage)
+            report = import_fleet(runtime, collection, read_path(file), query, on_stage)
             lines = _fleet_lines(report)
         else:
             report = import_path(runtime, collection, file, options, on_stage)
@@ -67,18 +64,6 @@ def import_file(
     typer.echo("\n".join(lines))
     for notice in report.warnings:
         warn(notice.message)
-
-
-def _bytes_of(path: Path) -> bytes:
-    """Read just far enough to tell a file that is too large."""
-    from curvecast_server.commands.terminal import file_errors
-    from curvecast_server.imports.reader import limits
-
-    with (
-        file_errors(path),
-        nullcontext(sys.stdin.buffer) if str(path) == "-" else path.open("rb") as file,
-    ):
-        return file.read(limits.BYTES.most + 1)
 
 
 def _lines(report: "ImportReport") -> Iterator[str]:

@@ -50,18 +50,21 @@ def file_errors(path: Path) -> Iterator[None]:
         raise InvalidRequest(f"{path}: {error.strerror or error}.") from error
 
 
+def read_path(path: Path) -> bytes:
+    """Read a file that is not too large to import, or standard input for `-`."""
+    with file_errors(path):
+        if str(path) == "-":
+            return sys.stdin.buffer.read(limits.BYTES.most + 1)
+        limits.BYTES.check(path.stat().st_size)
+        return path.read_bytes()
+
+
 def import_path(
     runtime: Runtime, name: str, path: Path, options: Mapping[str, Any], on_stage: OnStage
 ) -> ImportReport:
-    """Import a file, or standard input for `-`, just as the service imports an upload."""
+    """Import a file just as the service imports an upload."""
     query = checked(ImportQuery, options)
-    with file_errors(path):
-        if str(path) == "-":
-            data = sys.stdin.buffer.read(limits.BYTES.most + 1)
-        else:
-            limits.BYTES.check(path.stat().st_size)
-            data = path.read_bytes()
-    return import_file(runtime.store, name, data, query, on_stage)
+    return import_file(runtime.store, name, read_path(path), query, on_stage)
 
 
 @contextmanager

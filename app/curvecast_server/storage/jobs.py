@@ -18,6 +18,8 @@ JobKind: TypeAlias = Literal["backtest", "sensor_backtest", "refit"]
 JobStatus: TypeAlias = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 RunnerName: TypeAlias = Literal["embedded", "celery"]
 
+_Id: TypeAlias = str | sa.BindParameter[str]
+
 REFIT_DELAY_SECONDS = 2.0
 _LONGEST_REFIT_DELAY_SECONDS = 30.0
 
@@ -190,26 +192,37 @@ class JobTable:
             return connection.execute(jobs.update().where(which).values(columns)).rowcount > 0
 
 
+def insert_job(
+    job_id: _Id, kind: JobKind, owner_id: _Id, request: str, delay: float | sa.BindParameter[Any]
+) -> sa.Insert:
+    """Return the statement that queues a job on a collection, due in `delay` seconds."""
+    keys = {"id": job_id, "kind": kind, "collection_id": owner_id, "request": request}
+    return jobs.insert().values(**keys, **_FRESH, created_at=NOW, available_at=NOW + delay)
+
+
+# Built once, since a fleet's round at midnight runs them for every sensor.
+_owner: sa.BindParameter[str] = sa.bindparam("owner")
+_delay = sa.bindparam("delay", type_=sa.Double)
+_since = sa.case((_job.status == "queued", _job.created_at), else_=NOW)
+_due, _latest = NOW + _delay, _since + _LONGEST_REFIT_DELAY_SECONDS
+_PUT_OFF_REFIT = (
+    jobs.update()
+    .where(_job.id == _owner)
+    .values(
+        **_FRESH, created_at=_since, available_at=sa.case((_due < _latest, _due), else_=_latest)
+    )
+)
+_QUEUE_REFIT = insert_job(_owner, "refit", _owner, "{}", _delay)
+
+
 def schedule_refit(connection: sa.Connection, collection_id: str) -> None:
     """Ask for a refit once the writes pause, inside the transaction that locks the collection.
 
     A collection has one refit at most, under its own id. One that is running starts again.
     """
-    since = sa.case((_job.status == "queued", _job.created_at), else_=NOW)
-    due, latest = NOW + REFIT_DELAY_SECONDS, since + _LONGEST_REFIT_DELAY_SECONDS
-    put_off = jobs.update().values(
-        **_FRESH, created_at=since, available_at=sa.case((due < latest, due), else_=latest)
-    )
-    if not connection.execute(put_off.where(_job.id == collection_id)).rowcount:
-        connection.execute(
-            insert_job(collection_id, "refit", collection_id, "{}", REFIT_DELAY_SECONDS)
-        )
-
-
-def insert_job(job_id: str, kind: JobKind, owner_id: str, request: str, delay: float) -> sa.Insert:
-    """Return the statement that queues a job on a collection, due in `delay` seconds."""
-    keys = {"id": job_id, "kind": kind, "collection_id": owner_id, "request": request}
-    return jobs.insert().values(**keys, **_FRESH, created_at=NOW, available_at=NOW + delay)
+    parameters = {"owner": collection_id, "delay": REFIT_DELAY_SECONDS}
+    if not connection.execute(_PUT_OFF_REFIT, parameters).rowcount:
+        connection.execute(_QUEUE_REFIT, parameters)
 
 
 def _held(job: StoredJob) -> sa.ColumnElement[bool]:
