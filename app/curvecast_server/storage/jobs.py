@@ -204,7 +204,7 @@ def insert_job(
 _owner: sa.BindParameter[str] = sa.bindparam("owner")
 _delay = sa.bindparam("delay", type_=sa.Double)
 _since = sa.case((_job.status == "queued", _job.created_at), else_=NOW)
-_due, _latest = NOW + _delay, _since + _LONGEST_REFIT_DELAY_SECONDS
+_due, _latest = NOW + _delay, _since + sa.bindparam("longest", type_=sa.Double)
 _PUT_OFF_REFIT = (
     jobs.update()
     .where(_job.id == _owner)
@@ -221,7 +221,8 @@ def schedule_refit(connection: sa.Connection, collection_id: str) -> None:
     A collection has one refit at most, under its own id. One that is running starts again.
     """
     parameters = {"owner": collection_id, "delay": REFIT_DELAY_SECONDS}
-    if not connection.execute(_PUT_OFF_REFIT, parameters).rowcount:
+    longest = {"longest": _LONGEST_REFIT_DELAY_SECONDS}
+    if not connection.execute(_PUT_OFF_REFIT, parameters | longest).rowcount:
         connection.execute(_QUEUE_REFIT, parameters)
 
 
