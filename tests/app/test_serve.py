@@ -5,9 +5,11 @@ import pytest
 
 from curvecast_server.demo import load_demo
 from tests.app.calls import assert_sound, create, ok, predict
+from tests.app.fleets.calls import send_round, sensors
 from tests.servers.service import environment
 
 DEMO = "/v1/collections/demo"
+DEMO_FLEET = "/v1/fleets/demo-city"
 
 MIGRATE_ON_SIGNAL = """
 from curvecast_server.settings import Settings
@@ -40,8 +42,17 @@ def test_the_demo_and_a_users_curves_survive_a_kill(start_server, redis_server):
 
 def test_the_demo_leaves_a_users_collection_of_its_name_alone(client):
     own = create(client, name="demo")
+    ok(send_round(client, 0, {"mine": [1]}, DEMO_FLEET))
     load_demo(client.runtime)
     assert ok(client.get(DEMO)) == own
+    assert list(sensors(client, DEMO_FLEET)) == ["mine"]
+
+
+def test_the_demos_fleet_has_an_incident_and_a_dead_sensor(client):
+    load_demo(client.runtime)
+    found = sensors(client, DEMO_FLEET)
+    assert found["Harbour tunnel"]["outside"] == -3
+    assert [label for label, one in found.items() if one["status"] == "silent"] == ["Mill lane"]
 
 
 @pytest.mark.slow

@@ -23,7 +23,7 @@ def serve(
         int, typer.Option(min=1, envvar="WEB_CONCURRENCY", help="How many processes answer.")
     ] = 1,
     demo: Annotated[
-        bool, typer.Option("--demo", help="Load simulated traffic as the series 'demo'.")
+        bool, typer.Option("--demo", help="Load simulated traffic: the series 'demo' and a fleet.")
     ] = False,
 ) -> None:
     """Run the service. It is configured by CURVECAST_* environment variables."""

@@ -28,7 +28,10 @@ READINGS = {
 REPORT = {"added": 2, "replaced": 0, "unchanged": 0, "skipped": 0, "new_sensors": 0}
 SENSOR_PAGE = {
     **_PAGE,
-    "sensors": [{**_NORTH, "last_reading": "2024-05-17T08:00:00Z", "status": "ordinary"}],
+    "sensors": [
+        {**_NORTH, "last_reading": "2024-05-17T08:00:00Z", "status": "ordinary"}
+        | {"age_seconds": 42, "value": 259, "lower": 231, "upper": 280, "outside": 0}
+    ],
 }
 FORECASTS: dict[int | str, dict[str, Any]] = {
     **FORECAST_ANSWERS,

@@ -115,6 +115,15 @@ class Sensor(BaseModel):
         "is screened out, `high` or `low` if it is outside the band forecast before it came, or "
         "else `ordinary`. `learning` has no such band yet, and `pending` was not reached in time."
     )
+    age_seconds: float | None = Field(default=None, description="Of the last reading.")
+    value: float | None = Field(default=None, description="Of the last slot that was seen.")
+    lower: float | None = Field(default=None, description="Of the band forecast for that slot.")
+    upper: float | None = None
+    outside: int = Field(
+        default=0,
+        description="How many slots in a row of this period lay above their bands, up to 3; "
+        "negative for below.",
+    )
 
 
 class SensorPage(Page):

@@ -70,12 +70,7 @@ def page(runtime: Runtime, name: str, query: SensorQuery) -> SensorPage:
     every = chosen(FleetTable(runtime.store.database).sensors(name), query.sensors)
     sensors = every[query.offset : query.offset + query.limit]
     listed = [
-        Sensor(
-            sensor=sensor.label,
-            collection=sensor.collection,
-            last_reading=_as_stored(runtime, sensor) if state is None else state.last_reading,
-            status="pending" if state is None else state.status,
-        )
+        _listed(runtime, sensor, state)
         for sensor, state in zip(sensors, states(runtime, sensors, query.level), strict=True)
     ]
     return SensorPage(sensors=listed, total=len(every), offset=query.offset, limit=query.limit)
@@ -87,6 +82,21 @@ def states(
     """Return each sensor's state, or None if it could not be worked out in time."""
     results = for_each(runtime, sensors, lambda sensor: _state(runtime, sensor, level), seconds)
     return [None if isinstance(result, SensorError) else result for result in results]
+
+
+def _listed(runtime: Runtime, sensor: StoredSensor, state: State | None) -> Sensor:
+    known = state or State(last_reading=_as_stored(runtime, sensor))
+    return Sensor(
+        sensor=sensor.label,
+        collection=sensor.collection,
+        last_reading=known.last_reading,
+        status="pending" if state is None else state.status,
+        age_seconds=known.age,
+        value=known.last.value,
+        lower=known.last.lower,
+        upper=known.last.upper,
+        outside=known.last.run,
+    )
 
 
 def _state(runtime: Runtime, sensor: StoredSensor, level: float) -> State:

@@ -4,6 +4,7 @@
 export const NOW = "now";
 
 const DEFAULTS = {
+  fleet: null,
   collection: null,
   curve: null,
   cutoff: null,
@@ -12,7 +13,13 @@ const DEFAULTS = {
   group: null,
   capacity: null,
   side: "above",
+  search: "",
+  status: null,
+  full: false,
 };
+
+const OF_A_COLLECTION = { curve: null, cutoff: null, group: null, capacity: null };
+const OF_A_WALL = { fleet: null, search: "", status: null, full: false };
 
 // Browsers limit how often a page may rewrite its URL, and a drag would pass that limit.
 const QUIET_MS = 200;
@@ -24,11 +31,11 @@ export let view = read();
 
 export const onChange = (listener) => listeners.push(listener);
 
-/** Change some fields of the view. Going to another curve or collection can be undone by Back. */
+/** Change some fields of the view. Back undoes going to another curve, collection or fleet. */
 export function go(changes, { replace = false } = {}) {
   const before = view;
   view = { ...view, ...changes };
-  const moved = view.collection !== before.collection || view.curve !== before.curve;
+  const moved = ["fleet", "collection", "curve"].some((name) => view[name] !== before[name]);
   clearTimeout(timer);
   if (moved && !replace) {
     history.replaceState(null, "", write(before));
@@ -41,8 +48,20 @@ export function go(changes, { replace = false } = {}) {
 
 /** Go to a collection, keeping only the choices that suit any. */
 export function goToCollection(collection, changes = {}) {
-  go({ collection, curve: null, cutoff: null, group: null, capacity: null, ...changes });
+  go({ ...OF_A_WALL, ...OF_A_COLLECTION, collection, ...changes });
 }
+
+/** A fleet with no collection is its wall. With one, it is the wall to go back to. */
+export const isWall = () => Boolean(view.fleet) && !view.collection;
+
+export const linkTo = (fields) => write({ ...DEFAULTS, ...fields });
+
+/** Return the click handler of a link between a wall and a sensor, which keeps the wall's choices. */
+export const follows = (place) => (event) => {
+  if (event.ctrlKey || event.metaKey || event.shiftKey || event.altKey) return;
+  event.preventDefault();
+  go({ ...OF_A_COLLECTION, ...place });
+};
 
 function read() {
   const query = new URLSearchParams(location.search);
@@ -50,6 +69,7 @@ function read() {
     Number(query.get(name) || NaN),
   );
   return {
+    fleet: query.get("fleet") || null,
     collection: query.get("collection") || null,
     curve: query.get("curve") || null,
     cutoff: Number.isFinite(cutoff) ? cutoff : null,
@@ -58,6 +78,9 @@ function read() {
     group: query.get("group") || null,
     capacity: Math.abs(capacity) <= 1e100 ? capacity : null,
     side: query.get("side") === "below" ? "below" : DEFAULTS.side,
+    search: query.get("search") ?? "",
+    status: query.get("status") || null,
+    full: query.get("full") === "true",
   };
 }
 

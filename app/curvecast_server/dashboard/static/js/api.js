@@ -13,9 +13,12 @@ export class Problem extends Error {
 export const collectionPath = (name, rest = "") =>
   `v1/collections/${encodeURIComponent(name)}${rest}`;
 
+export const fleetPath = (name, rest = "") => `v1/fleets/${encodeURIComponent(name)}${rest}`;
+
 /**
  * Return the answer's JSON. Paths are relative, so the service may sit under a proxy's prefix.
  * A refused key is asked for again, unless the request is made in the `background`.
+ * After `timeout` milliseconds, if given, the service counts as not answering.
  */
 export async function request(path, { background = false, ...options } = {}) {
   for (;;) {
@@ -30,7 +33,7 @@ export async function request(path, { background = false, ...options } = {}) {
   }
 }
 
-async function send(path, key, { query, json, file, method, signal }) {
+async function send(path, key, { query, json, file, method, signal, timeout }) {
   const headers = {};
   if (key) headers.authorization = `Bearer ${key}`;
   if (json || file)
@@ -43,7 +46,7 @@ async function send(path, key, { query, json, file, method, signal }) {
       method: method ?? (body ? "POST" : "GET"),
       headers,
       body,
-      signal,
+      signal: AbortSignal.any([signal, timeout && AbortSignal.timeout(timeout)].filter(Boolean)),
     });
     text = await response.text();
   } catch {

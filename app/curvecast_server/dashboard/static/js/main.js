@@ -1,26 +1,32 @@
 // Loads what the URL names, shows it, and keeps it fresh.
 
-import { go, goToCollection, onChange, view } from "./address.js";
+import { go, goToCollection, isWall, onChange, view } from "./address.js";
 import { collectionPath, isPassing, Problem, request } from "./api.js";
 import { planBacktest } from "./backtest/panel.js";
-import { listNames } from "./collections/names.js";
+import { firstChoice, fleetOfView, loadChoices, showChoices } from "./collections/picker.js";
 import { isNamedBy, loadState, loadSubject } from "./collections/subject.js";
-import { byId, offer } from "./dom.js";
+import { byId } from "./dom.js";
 import { refreshForecast, showForecast } from "./forecast/page.js";
 import { offerImport } from "./importing/dialog.js";
 import { offerChanges, showQuality } from "./quality/card.js";
 import { showEmpty, showFailure, showOffline, showScreen } from "./screens.js";
+import { canShowWall, isWallDue, isWallShown, loadWall, showWall, showWayBack } from "./wall/page.js";
 
 const POLL_MS = 5000;
 
-let names = [];
 let subject = null;
 let loading = null;
 let isLockedOut = false;
 
-/** Follow the view. A change of cut-off or options needs nothing loaded. */
+/** Follow the view. A change of cut-off, options or search needs nothing loaded. */
 function follow() {
-  if (subject?.collection.name === view.collection && isNamedBy(subject, view.curve)) {
+  if (isWall() && canShowWall()) {
+    // A search must not break off the listing of this very wall.
+    if (loading?.place !== placeOfView()) loading?.abort();
+    subject = null;
+    showPlace();
+    showWall();
+  } else if (subject?.collection.name === view.collection && isNamedBy(subject, view.curve)) {
     loading?.abort();
     show();
   } else {
@@ -30,37 +36,35 @@ function follow() {
 
 function show() {
   showScreen("view");
-  offerNames();
+  showPlace();
   showForecast(subject);
   showQuality(subject);
   planBacktest(subject);
 }
 
-function offerNames() {
-  const all = new Set([...names, view.collection].filter(Boolean));
-  offer(
-    byId("collection"),
-    [...all].map((name) => [name, name]),
-    view.collection,
-  );
-  byId("collection").hidden = !names.length;
+function showPlace() {
+  showChoices();
+  showWayBack(view.collection && fleetOfView());
 }
+
+const placeOfView = () => JSON.stringify([view.fleet, view.collection, view.level]);
 
 /** In the `background`, a passing fault leaves the page as it is. */
 async function load({ background = false } = {}) {
   loading?.abort();
   isLockedOut = false;
-  const mine = (loading = new AbortController());
+  const mine = (loading = Object.assign(new AbortController(), { place: placeOfView() }));
   if (!background) {
     byId("bands").ariaBusy = "true";
-    if (subject?.collection.name !== view.collection) showScreen("loading");
+    const isShown = isWall() ? isWallShown() : subject?.collection.name === view.collection;
+    if (!isShown) showScreen("loading");
   }
   try {
     await fetchAndShow({ background, signal: mine.signal });
   } catch (error) {
     if (mine.signal.aborted) return;
     if (!(error instanceof Problem)) reportError(error);
-    if (background && subject && isPassing(error)) return showOffline(error);
+    if (background && (subject || isWallShown()) && isPassing(error)) return showOffline(error);
     subject = null;
     isLockedOut = error.status === 401;
     showFailure(error);
@@ -70,12 +74,13 @@ async function load({ background = false } = {}) {
 }
 
 async function fetchAndShow(options) {
-  if (!names.includes(view.collection)) names = await listNames(options);
-  offerNames();
+  if (!view.collection) subject = null;
+  await loadChoices(options);
+  showPlace();
+  if (isWall()) return loadWall(options);
   if (!view.collection) {
-    subject = null;
-    if (names.length) return go({ collection: names[0] }, { replace: true });
-    return showEmpty("Start with a file");
+    const first = firstChoice();
+    return first ? go(first, { replace: true }) : showEmpty("Start with a file");
   }
   const collection = await request(collectionPath(view.collection), options);
   if (!collection.curve_count) {
@@ -98,10 +103,10 @@ const essenceOf = ({ collection, quality, present }) =>
   JSON.stringify([collection, quality?.overdue, present]);
 
 function refresh() {
+  if (isWall() && !isWallDue()) return;
   if (!loading && !isLockedOut && !document.hidden) load({ background: true });
 }
 
-byId("collection").onchange = ({ target }) => goToCollection(target.value);
 byId("retry").onclick = () => load();
 offerImport((name, changes) => {
   subject = null;

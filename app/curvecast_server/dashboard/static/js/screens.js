@@ -1,8 +1,8 @@
-// Which of the page's states is showing: loading, empty, failed, or the view itself.
+// Which of the page's states is showing: loading, empty, failed, a fleet's wall, or a collection.
 
 import { byId } from "./dom.js";
 
-const SCREENS = ["loading", "failure", "empty", "view"];
+const SCREENS = ["loading", "failure", "empty", "wall", "view"];
 const TITLES = {
   0: "No connection",
   401: "A key is needed",

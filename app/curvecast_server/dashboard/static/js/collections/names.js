@@ -1,15 +1,20 @@
-// The names of the collections.
+// The names of the collections, and the fleets.
 
 import { request } from "../api.js";
 
 const PAGE = 1000;
 
-export async function listNames(options) {
-  const names = [];
+/** Return all "collections" or all "fleets". */
+export async function listAll(kind, options) {
+  const all = [];
   for (;;) {
-    const query = { offset: names.length, limit: PAGE };
-    const { collections } = await request("v1/collections", { ...options, query });
-    names.push(...collections.map(({ name }) => name));
-    if (collections.length < PAGE) return names;
+    const query = { offset: all.length, limit: PAGE };
+    const page = (await request(`v1/${kind}`, { ...options, query }))[kind];
+    all.push(...page);
+    if (page.length < PAGE) return all;
   }
+}
+
+export async function listNames(options) {
+  return (await listAll("collections", options)).map(({ name }) => name);
 }
