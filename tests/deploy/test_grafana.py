@@ -13,6 +13,7 @@ import yaml
 from curvecast_server.settings import Settings
 from tests.app.calls import create, create_series, ok
 from tests.app.dashboard.series import create_office
+from tests.app.fleets.calls import create_fleet
 from tests.servers.service import service_thread
 
 FOLDER = Path(__file__).parents[2] / "deploy" / "grafana"
@@ -21,6 +22,24 @@ PANELS = {panel["title"]: panel for panel in DASHBOARD["panels"]}
 VARIABLES = {variable["name"]: variable for variable in DASHBOARD["templating"]["list"]}
 CHARTS = [title for title, panel in PANELS.items() if panel["type"] == "timeseries"]
 OPEN_ROWS = "$[$not(closed = true)]"  # in JSONata, a comparison with a missing field is false
+# Each JSONata expression, and what it comes to.
+SELECTORS = {
+    OPEN_ROWS: lambda rows: [row for row in rows if row.get("closed") is not True],
+    "$append([{'name': '(none)', 'list': 'collections'}], "
+    "[fleets.{'name': name, 'list': 'fleets/' & name & '/sensors'}])": lambda body: [
+        {"name": "(none)", "list": "collections"},
+        *({**one, "list": f"fleets/{one['name']}/sensors"} for one in body["fleets"]),
+    ],
+    "$append([collections[kind = 'series'].{'sensor': name, 'collection': name}],"
+    " [sensors])": lambda body: [
+        *(
+            {"sensor": one["name"], "collection": one["name"]}
+            for one in body.get("collections", [])
+            if one["kind"] == "series"
+        ),
+        *body.get("sensors", []),
+    ],
+}
 READER, WRITER = "a-key-that-only-reads", "a-key-that-may-write"
 
 
@@ -34,30 +53,29 @@ SERVICE = load("compose.yml")["services"]["grafana"]
 
 @pytest.fixture(scope="module")
 def reader(tmp_path_factory):
-    """A client with a read key, of a service with the series `c` and some plain curves."""
+    """A client with a read key, of a service with the series `c`, plain curves and a fleet."""
     folder = tmp_path_factory.mktemp("grafana")
     with service_thread(Settings(data_dir=folder, api_keys=WRITER, read_api_keys=READER)) as client:
         client.headers["authorization"] = f"Bearer {WRITER}"
         create_series(client, timezone="Europe/Berlin")
         create(client, name="plain")
+        create_fleet(client, ["Süd / Tor"])
         client.headers["authorization"] = f"Bearer {READER}"
         yield client
 
 
-def run(client, query, coverage="pointwise"):
+def run(client, query, coverage="pointwise", **variables):
     """Make the request that Infinity would, and return its columns, read as their types."""
     assert query["datasource"] == {"type": SOURCE["type"], "uid": SOURCE["uid"]}
 
     def filled(text):
-        return Template(text).substitute(collection="c", coverage=coverage)
+        return Template(text).substitute({"collection": "c", "coverage": coverage} | variables)
 
     options = query["url_options"]
     params = {param["key"]: filled(param["value"]) for param in options["params"]}
     body = ok(client.request(options["method"], filled(query["url"]), params=params))
-    if query["root_selector"] == OPEN_ROWS:
-        rows = [row for row in body if row.get("closed") is not True]
-    else:
-        rows = body[query["root_selector"]]
+    root = query["root_selector"]
+    rows = SELECTORS[root](body) if root in SELECTORS else body[root]
     assert isinstance(rows, list)
     assert rows
     columns = {column["text"]: [cell(row, column) for row in rows] for column in query["columns"]}
@@ -112,12 +130,16 @@ def test_the_table_lists_each_landmark_between_its_limits(reader):
         assert all(a <= b <= c for a, b, c in zip(*map(columns.get, names), strict=True))
 
 
-def test_the_list_of_collections_can_tell_series_from_plain_curves(reader):
-    query = VARIABLES["collection"]["query"]["infinityQuery"]
-    columns = run(reader, query)
-    field, wanted = query["filterExpression"].replace("'", "").split(" == ")
-    pairs = zip(columns["__value"], columns[field], strict=True)
-    assert [name for name, kind in pairs if kind == wanted] == ["c"]
+def test_the_pickers_lead_to_a_series_or_to_a_fleets_sensor_by_its_label(reader):
+    def choices(name, **variables):
+        columns = run(reader, VARIABLES[name]["query"]["infinityQuery"], **variables)
+        return dict(zip(columns["__text"], columns["__value"], strict=True))
+
+    fleets = choices("fleet")
+    assert list(fleets) == ["(none)", "city"]
+    sensor = choices("collection", fleet=fleets["city"])["Süd / Tor"]
+    assert choices("collection", fleet=fleets["(none)"]) == {"c": "c", sensor: sensor}
+    assert len(run(reader, PANELS[CHARTS[0]]["targets"][0], collection=sensor)["time"]) == 24
 
 
 def test_the_container_gets_the_files_and_variables_that_provisioning_names():
