@@ -24,7 +24,8 @@ _SEED = 2
 """Its last day is an ordinary one, on any day of the week."""
 
 _FLEET = "demo-city"
-_FLEET_DAYS = 42
+_FLEET_DAYS = 105
+"""Enough for bands at 99%."""
 _BLOCKED, _DEAD = "Harbour tunnel", "Mill lane"
 _ROADS = {
     "Airport road": 0.6,

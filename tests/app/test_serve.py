@@ -48,13 +48,6 @@ def test_the_demo_leaves_a_users_collection_of_its_name_alone(client):
     assert list(sensors(client, DEMO_FLEET)) == ["mine"]
 
 
-def test_the_demos_fleet_has_an_incident_and_a_dead_sensor(client):
-    load_demo(client.runtime)
-    found = sensors(client, DEMO_FLEET)
-    assert found["Harbour tunnel"]["outside"] == -3
-    assert [label for label, one in found.items() if one["status"] == "silent"] == ["Mill lane"]
-
-
 @pytest.mark.slow
 def test_processes_that_start_together_migrate_safely(database_url):
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
+from curvecast_server.demo import load_demo
 from tests.app.calls import create_series, ok
 from tests.app.dashboard.series import simulated
 from tests.app.dashboard.tab import numbers
@@ -53,6 +54,8 @@ def test_the_wall_ranks_explains_and_follows_its_sensors(client, tab, set_clock)
     expect(tile(tab, "broken").locator("path.fault")).to_have_count(1)
     (young,) = ok(client.get(f"{F}/forecast?sensors=new"))["sensors"]
     expect(tile(tab, "new")).to_contain_text(young["error"]["detail"])
+    drawn = tile(tab, "new").locator("path.observed").get_attribute("d")
+    assert drawn.count(",") == 8
     low = sensors(client)[MARKUP]
     assert (low["age_seconds"], low["value"], low["outside"]) == (1200, values[MARKUP][-1], -1)
     said = numbers(tile(tab, MARKUP).locator("> p").inner_text())
@@ -122,3 +125,11 @@ def test_a_phone_with_a_key_fetches_only_what_it_shows(start_replica, new_tab, s
     tab.wait_until(lambda: tab.page.clock.fast_forward(15_000) or 304 in statuses, "a revalidation")
     tab.page.get_by_role("button", name="Learning 30").click()
     expect(tab.page).to_have_url(re.compile("status=learning"))
+
+
+def test_the_demos_fleet_has_an_incident_and_a_dead_sensor(client, set_clock):
+    set_clock("2025-03-04T23:31")
+    load_demo(client.runtime)
+    found = sensors(client, "/v1/fleets/demo-city")
+    assert found["Harbour tunnel"]["outside"] == -3
+    assert [label for label, one in found.items() if one["status"] == "silent"] == ["Mill lane"]

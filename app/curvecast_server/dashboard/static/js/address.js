@@ -56,7 +56,7 @@ export const isWall = () => Boolean(view.fleet) && !view.collection;
 
 export const linkTo = (fields) => write({ ...DEFAULTS, ...fields });
 
-/** Return the click handler of a link between a wall and a sensor, which keeps the wall's choices. */
+/** Return the click handler of a link between a wall and a sensor. The wall's choices stay. */
 export const follows = (place) => (event) => {
   if (event.ctrlKey || event.metaKey || event.shiftKey || event.altKey) return;
   event.preventDefault();

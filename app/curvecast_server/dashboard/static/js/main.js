@@ -10,7 +10,14 @@ import { refreshForecast, showForecast } from "./forecast/page.js";
 import { offerImport } from "./importing/dialog.js";
 import { offerChanges, showQuality } from "./quality/card.js";
 import { showEmpty, showFailure, showOffline, showScreen } from "./screens.js";
-import { canShowWall, isWallDue, isWallShown, loadWall, showWall, showWayBack } from "./wall/page.js";
+import {
+  canShowWall,
+  isWallDue,
+  isWallShown,
+  loadWall,
+  showWall,
+  showWayBack,
+} from "./wall/page.js";
 
 const POLL_MS = 5000;
 

@@ -65,6 +65,7 @@ export function showChoices() {
 }
 
 picker.onchange = () => {
-  if (picker.value.startsWith(FLEET)) goToCollection(null, { fleet: picker.value.slice(FLEET.length) });
-  else goToCollection(picker.value);
+  const { value } = picker;
+  if (value.startsWith(FLEET)) goToCollection(null, { fleet: value.slice(FLEET.length) });
+  else goToCollection(value);
 };

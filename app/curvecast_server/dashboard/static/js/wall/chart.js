@@ -11,16 +11,22 @@ const SIZE = 1000;
 
 /** Return the parts of a figure: `answer` is the sensor's forecast, or holds its `error`. */
 export function chartOf(sensor, answer) {
-  if (answer.error) return [element("p", { className: "absent" }, answer.error.detail)];
+  if (!answer.error) return drawing(sensor, answer);
+  const { detail } = answer.error;
+  const reason = element("p", { className: "absent", title: detail }, `No forecast. ${detail}`);
+  return answer.readings ? [...drawing(sensor, answer.readings), reason] : [reason];
+}
+
+function drawing(sensor, answer) {
   const { grid, observed, closed, start, forecast } = answer;
   // A sensor may have been given another period than its fleet's.
   const period = ["day", "week", "year"].find((each) => grid.at(-1) < lengthOf(each));
   const slots = (isChosen) => [...grid.keys()].filter(isChosen);
   const seen = slots((k) => observed[k] !== null);
   // In closed slots the band holds a filler.
-  const unseen = slots((k) => observed[k] === null && !closed?.[k]);
+  const unseen = slots((k) => forecast && observed[k] === null && !closed?.[k]);
   const faults = placeAnswered({ period, grid }, answer).filter(({ excluded }) => excluded);
-  const [{ lower, upper }] = forecast.intervals;
+  const [{ lower, upper }] = forecast?.intervals ?? [{}];
   const last = seen.at(-1);
   const compared = isCompared(sensor, answer, last) ? [sensor.lower, sensor.upper] : [];
 
@@ -41,9 +47,11 @@ export function chartOf(sensor, answer) {
   const picture = svg("svg", { viewBox: `0 0 ${SIZE} ${SIZE}`, preserveAspectRatio: "none" });
   picture.append(
     path("closed", closed ? slots((k) => closed[k]) : [], stripe),
-    ...faults.map((one) => path(one.kind === "exclusion" ? "excluded" : "fault", one.slots, stripe)),
+    ...faults.map((one) =>
+      path(one.kind === "exclusion" ? "excluded" : "fault", one.slots, stripe),
+    ),
     path("band", unseen, ribbon),
-    path("point", unseen, line(forecast.point)),
+    path("point", unseen, line(forecast?.point)),
     path("observed", seen, line(observed)),
   );
   if (compared.length) {

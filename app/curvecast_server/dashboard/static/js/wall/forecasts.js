@@ -3,7 +3,7 @@
 // The same sensors make the same URL, so the browser sends its ETag, and gets no body if nothing
 // has changed.
 
-import { fleetPath, request } from "../api.js";
+import { collectionPath, fleetPath, request } from "../api.js";
 import { PATIENCE_MS } from "./sensors.js";
 
 const MOST_AT_ONCE = 24;
@@ -17,9 +17,12 @@ export class Forecasts {
   #isAsking = false;
   #closing = new AbortController();
 
-  /** `onAnswer(label)` is called for each sensor that gets its forecast, or an `error`. */
-  constructor(fleet, level, onAnswer) {
-    Object.assign(this, { fleet, level, onAnswer });
+  /**
+   * `sensorOf(label)` gives a sensor as it is listed. `onAnswer(label)` is called for each that
+   * gets its forecast, or an `error`. With too short a history it also gets its `readings`.
+   */
+  constructor(fleet, level, { sensorOf, onAnswer }) {
+    Object.assign(this, { fleet, level, sensorOf, onAnswer });
   }
 
   get(label) {
@@ -62,17 +65,35 @@ export class Forecasts {
 
   async #ask(labels) {
     const { signal } = this.#closing;
+    const options = { background: true, timeout: PATIENCE_MS, signal };
     labels.forEach((label) => this.#current.add(label));
     const { sensors } = await request(fleetPath(this.fleet, "/forecast"), {
+      ...options,
       query: [["levels", this.level], ...labels.map((label) => ["sensors", label])],
-      background: true,
-      timeout: PATIENCE_MS,
-      signal,
     }).catch((error) => ({ sensors: labels.map((sensor) => ({ sensor, error })) }));
     if (signal.aborted) return;
-    for (const answer of sensors) {
+    const keep = async (answer) => {
+      if (answer.error?.code === "too_few_curves") {
+        // Without them, the tile still says why it has no forecast.
+        answer.readings = await this.#readings(answer.sensor, options).catch(() => null);
+      }
+      if (signal.aborted) return;
       this.#answers.set(answer.sensor, answer);
       this.onAnswer(answer.sensor);
-    }
+    };
+    await Promise.all(sensors.map(keep));
+  }
+
+  /** Return the last period as it is stored. It is fetched again only after a new reading. */
+  async #readings(label, options) {
+    const { collection, last_reading: lastReading } = this.sensorOf(label);
+    const held = this.get(label)?.readings;
+    if (!lastReading) return null;
+    if (held?.lastReading === lastReading) return held;
+    const { grid, current_period: last } = await request(collectionPath(collection), options);
+    const query = { last, order: "newest", limit: 1 };
+    const { curves } = await request(collectionPath(collection, "/curves"), { ...options, query });
+    const [curve] = curves;
+    return curve && { grid, start: curve.id, observed: curve.values, lastReading };
   }
 }

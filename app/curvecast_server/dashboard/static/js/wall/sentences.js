@@ -22,7 +22,7 @@ export function ofSensor(sensor) {
   if (status === "silent") return `Last reading ${duration(age)} ago, on ${momentTitle(last)}.`;
   if (value === null) return "It has no complete value yet.";
   if (lower === null) {
-    const fate = status === "faulty" ? "is left out as a fault" : "has no band to be compared with";
+    const fate = status === "faulty" ? "is left out as a fault" : "has no band";
     return `Last value ${numberWriter(Math.abs(value))(value)} ${fate}.`;
   }
   // Finely enough that a value just outside its band does not read as the band's edge.
@@ -45,7 +45,7 @@ export function ofFleet({ unit, timezone }, total) {
 export function ofChance(sensors, level) {
   const judged = sensors.filter((one) => isOutside(one) || one.status === "ordinary").length;
   const expected = Math.round(judged * (1 - level));
-  const here = expected ? `, which is about ${count(expected)} of these ${count(judged)}` : "";
+  const here = expected ? `: about ${count(expected)} of ${count(judged)}` : "";
   return (
     `Each last value is compared with the ${percent(level, 4)} band forecast before it came. ` +
     `By chance alone, ${percent(1 - level, 4)} of those with a band may be high or low${here}.`

@@ -8,8 +8,8 @@ import { chartOf } from "./chart.js";
 import { Forecasts } from "./forecasts.js";
 import { ofSensor, TONES } from "./sentences.js";
 
-// What only flies past in a scroll is not fetched.
-const SETTLE_MS = 80;
+// A scroll asks for forecasts no more often than this, so what flies past is not fetched.
+const PAUSE_MS = 150;
 
 const list = byId("tiles");
 const tiles = new Map();
@@ -17,12 +17,15 @@ const tileOf = new WeakMap();
 const inView = new Set();
 const watcher = new IntersectionObserver(noteMoves, { rootMargin: "200px" });
 let forecasts = null;
-let timer;
+let timer = null;
 
 /** Start afresh, for another fleet or level. */
 export function resetTiles(fleet, level) {
   forecasts?.close();
-  forecasts = new Forecasts(fleet, level, (label) => draw(tiles.get(label)));
+  forecasts = new Forecasts(fleet, level, {
+    sensorOf: (label) => tiles.get(label).sensor,
+    onAnswer: (label) => draw(tiles.get(label)),
+  });
   watcher.disconnect();
   tiles.clear();
   inView.clear();
@@ -98,8 +101,10 @@ function noteMoves(entries) {
       tile.figure.replaceChildren();
     }
   }
-  clearTimeout(timer);
-  timer = setTimeout(fetchInView, SETTLE_MS);
+  timer ??= setTimeout(() => {
+    timer = null;
+    fetchInView();
+  }, PAUSE_MS);
 }
 
 function fetchInView() {
