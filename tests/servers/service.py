@@ -25,8 +25,14 @@ def environment(**settings):
 
 def connect(port):
     # Plain HTTP needs no certificates, and loading them takes longer than most tests.
+    # The service closes an idle connection after 5 s, which is also when httpx would give it up.
+    limits = httpx.Limits(keepalive_expiry=2)
     return httpx.Client(
-        base_url=f"http://127.0.0.1:{port}", timeout=120, trust_env=False, verify=False
+        base_url=f"http://127.0.0.1:{port}",
+        timeout=120,
+        trust_env=False,
+        verify=False,
+        limits=limits,
     )
 
 

@@ -22,14 +22,17 @@ _NANOSECONDS: dict[Precision, int] = {
 }
 
 # A backslash takes the next character with it. Nothing backtracks, so any text takes linear time.
-_KEY = r"(?:[^\\,= \n]++|\\[^\n])++"
-_VALUE = r'"(?:[^"\\]++|\\[\s\S])*+"|[^,\s"]++'
+# Groups are atomic and not possessive, which early releases of Python 3.11 get wrong.
+_KEY = r"(?>(?:[^\\,= \n]++|\\[^\n])+)"
+_VALUE = r'"(?>(?:[^"\\]++|\\[\s\S])*)"|[^,\s"]++'
 _LINE = re.compile(
-    rf"(?P<measurement>(?:[^\\, \n]++|\\[^\n])++)(?P<tags>(?:,{_KEY}={_KEY})*+) ++"
-    rf"(?P<fields>{_KEY}=(?:{_VALUE})(?:,{_KEY}=(?:{_VALUE}))*+)"
-    r"(?: ++(?P<time>-?[0-9]{1,19}+))?[ \t\r]*+(?:\n|\Z)"
+    rf"(?P<measurement>(?>(?:[^\\, \n]++|\\[^\n])+))(?P<tags>(?>(?:,{_KEY}={_KEY})*)) ++"
+    rf"(?P<fields>{_KEY}=(?:{_VALUE})(?>(?:,{_KEY}=(?:{_VALUE}))*))"
+    r"(?: ++(?P<time>-?[0-9]{1,19}))?[ \t\r]*+(?:\n|\Z)"
 )
-_BETWEEN_LINES = re.compile(r"(?:\s++|#[^\n]*+)*+")
+_BETWEEN_LINES = re.compile(r"\s++|#[^\n]*+")
+_LONGEST_LINE = 1 << 18
+"""In characters. Matching takes some hundred bytes for each."""
 _TAG = re.compile(rf",({_KEY})=({_KEY})")
 _FIELD = re.compile(rf"({_KEY})=({_VALUE})")
 _NUMBER = re.compile(
@@ -60,8 +63,9 @@ def parse(text: str, precision: Precision, now: int) -> Iterator[Point]:
     position = 0
     while (position := _next_line(text, position)) < len(text):
         try:
-            if (line := _LINE.match(text, position)) is None:
-                raise ValueError(_FORM)
+            line = _LINE.match(text, position, position + _LONGEST_LINE)
+            if line is None or line.end() - position == _LONGEST_LINE:
+                raise ValueError(f"{_FORM} in under {_LONGEST_LINE:,} characters")
             time = now if line["time"] is None else _time(line["time"], precision)
             yield from _points(line, time)
         except ValueError as fault:
@@ -74,8 +78,9 @@ def parse(text: str, precision: Precision, now: int) -> Iterator[Point]:
 
 
 def _next_line(text: str, position: int) -> int:
-    skipped = _BETWEEN_LINES.match(text, position)
-    return skipped.end() if skipped else position
+    while skipped := _BETWEEN_LINES.match(text, position):
+        position = skipped.end()
+    return position
 
 
 def _time(text: str, precision: Precision) -> int:

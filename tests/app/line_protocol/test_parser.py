@@ -71,6 +71,11 @@ def test_a_malformed_line_is_named(line):
         points(f"m v=1\n{line}\n")
 
 
+def test_a_line_that_is_too_long_is_not_cut_short():
+    with pytest.raises(MalformedLines, match="262,144 characters"):
+        points(f"m v=0.{'0' * 300_000}1")
+
+
 @settings(max_examples=60, derandomize=True, deadline=None, database=None)
 @given(NAMES, NAMES, NAMES, NAMES)
 def test_whatever_the_official_client_escapes_is_one_sensor(name, tag, text, field):

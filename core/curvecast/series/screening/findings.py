@@ -37,7 +37,7 @@ class Finding:
     excluded: bool
     message: str
     factor: float = 1.0
-    options: Mapping[str, str] = field(default_factory=dict)
+    options: Mapping[str, str] = field(default_factory=dict, hash=False)
 
 
 @dataclass(frozen=True, eq=False)
