@@ -10,6 +10,8 @@ from curvecast.series.zones import zone_info
 from curvecast_server.contents import clock
 from tests.app.dashboard.tab import DEADLINE_MS, Tab
 
+# The shell has no browser window to draw, and so takes far less processor time.
+_PROGRAMS = ["chromium-headless-shell", "chromium", "chromium-browser"]
 _QUIET = [
     "--disable-gpu",
     "--disable-quic",
@@ -23,7 +25,7 @@ _QUIET = [
 # Playwright holds this thread's event loop while it is open, so other modules must not inherit it.
 @pytest.fixture(scope="module")
 def browser():
-    program = next(filter(None, map(shutil.which, ["chromium", "chromium-browser"])), None)
+    program = next(filter(None, map(shutil.which, _PROGRAMS)), None)
     if program is None:
         pytest.skip("there is no chromium on PATH")
     expect.set_options(timeout=DEADLINE_MS)
@@ -39,6 +41,7 @@ def new_tab(browser, client):
     tabs = []
 
     def make(service=client, **options):
+        options = {"reduced_motion": "reduce"} | options  # A spinner would keep a core busy.
         context = browser.new_context(
             base_url=str(service.base_url), timezone_id="Pacific/Honolulu", **options
         )

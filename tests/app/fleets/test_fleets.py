@@ -103,12 +103,17 @@ def test_rounds_at_once_from_two_replicas_neither_deadlock_nor_get_lost(
 def test_a_backup_holds_fleets(start_replica, database_url, tmp_path):
     client = start_replica(database_url=database_url)
     create_fleet(client, LABELS[:2], days=1)
-    before = ok(client.get(F)), sensors(client)
+
+    def held():
+        ageless = [one | {"age_seconds": None} for one in sensors(client).values()]
+        return ok(client.get(F)), ageless
+
+    before = held()
     with closing(Database(Settings(database_url=database_url))) as database:
         back_up(database, tmp_path / "saved.db")
         client.delete(F)
         restore(database, tmp_path / "saved.db", replace=False)
-    assert (ok(client.get(F)), sensors(client)) == before
+    assert held() == before
 
 
 @pytest.mark.parametrize("route", ["", "/sensors", "/forecast", "/metrics"])

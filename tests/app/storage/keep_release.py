@@ -53,7 +53,10 @@ def fill(client):
         for name in ("c", "plain", "empty", "city:007")
         for part in ("", "/curves", "/export")
     ]
-    return {path: ok(client.get(path)) for path in [*paths, job, F, f"{F}/sensors", fleet_job]}
+    answers = {path: ok(client.get(path)) for path in [*paths, job, F, f"{F}/sensors", fleet_job]}
+    for sensor in answers[f"{F}/sensors"]["sensors"]:
+        del sensor["age_seconds"]
+    return answers
 
 
 def main():
