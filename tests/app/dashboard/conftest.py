@@ -41,7 +41,6 @@ def new_tab(browser, client):
     tabs = []
 
     def make(service=client, **options):
-        options = {"reduced_motion": "reduce"} | options  # A spinner would keep a core busy.
         context = browser.new_context(
             base_url=str(service.base_url), timezone_id="Pacific/Honolulu", **options
         )
