@@ -2,10 +2,13 @@
 
 import os
 from contextlib import ExitStack
+from datetime import datetime
 
 import pytest
 
+from curvecast.series.zones import zone_info
 from curvecast_server.cache.layered import LayeredCache
+from curvecast_server.contents import clock
 from curvecast_server.runtime import open_runtime
 from curvecast_server.settings import Settings
 from tests.servers.postgres_server import PostgresServer
@@ -95,3 +98,14 @@ def computed(monkeypatch):
 
     monkeypatch.setattr(LayeredCache, "get_or_compute", fetch_and_note)
     return keys
+
+
+@pytest.fixture
+def set_clock(monkeypatch):
+    """`set_clock("2024-01-31T09:20")` stops the service's clock at a time in UTC."""
+
+    def stop_at(text):
+        moment = datetime.fromisoformat(f"{text}Z")
+        monkeypatch.setattr(clock, "now", lambda zone: moment.astimezone(zone_info(zone or "UTC")))
+
+    return stop_at

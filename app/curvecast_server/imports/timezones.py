@@ -45,7 +45,7 @@ def revise_timezone(editor: Editor, stamps: Stamps, findings: Findings) -> None:
     stored = editor.writer.readings().stamps
     if not is_inferred and not (stored.has_offset.any() and _fits(zone, stored)):
         return
-    every = Stamps(np.append(stored.clock, stamps.clock), np.append(stored.offsets, stamps.offsets))
+    every = Stamps.join([stored, stamps])
     better = _zone_of(_in_order(every[every.has_offset]))
     if better == zone or (better is None and not (is_inferred and stamps.offsets.any())):
         return

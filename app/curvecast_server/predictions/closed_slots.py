@@ -17,13 +17,12 @@ from curvecast.series import SeriesSpec
 from curvecast.targets.summaries.request import SummaryRequest
 from curvecast.targets.summaries.stretch import Stretch
 from curvecast_server.contents.loaded import Contents, SeriesContents
+from curvecast_server.predictions.schemas import SUMMARY_OPTIONS
 
 if TYPE_CHECKING:
     from curvecast.forecaster import Forecaster
 
 _Band = TypeVar("_Band", bound=Band)
-
-_OF_SUMMARIES = ("windows", "thresholds", "below", "peak_span")
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,7 +127,7 @@ class OpenSlots:
     def _asked(self, options: Mapping[str, Any]) -> SummaryRequest | None:
         grid, calendar = self.spec.grid, Calendar(period=self.spec.period, starts=[], holidays=None)
         whole = History.of(grid, np.empty((0, len(grid))), calendar=calendar)
-        return SummaryRequest.checked(whole, *(options[name] for name in _OF_SUMMARIES))
+        return SummaryRequest.checked(whole, *(options[name] for name in SUMMARY_OPTIONS))
 
     def _open_part(self, window: Stretch) -> tuple[float, float]:
         inside = self.slots[(self.slots >= window.slots.start) & (self.slots < window.slots.stop)]

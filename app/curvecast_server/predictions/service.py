@@ -27,6 +27,7 @@ from curvecast_server.predictions.observations import (
     seen_then,
 )
 from curvecast_server.predictions.schemas import (
+    SUMMARY_OPTIONS,
     ForecastQuery,
     PredictionRequest,
     RegistrationRequest,
@@ -38,7 +39,6 @@ from curvecast_server.quality.schemas import Finding
 from curvecast_server.runtime import Runtime
 
 _DEFAULT_METHOD = Method()
-_OF_SUMMARIES = ("windows", "thresholds", "below", "peak_span")
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,8 +110,8 @@ def check_query(query: ForecastQuery) -> None:
         raise InvalidRequest("bands goes with format=json and without band; a table has one band.")
     if query.samples and query.format != "json":
         raise InvalidRequest("samples goes with format=json; a table can hold quantiles instead.")
-    if query.format != "json" and any(getattr(query, name) for name in _OF_SUMMARIES):
-        raise InvalidRequest(f"{', '.join(_OF_SUMMARIES)} go with format=json; a table has none.")
+    if query.format != "json" and any(getattr(query, name) for name in SUMMARY_OPTIONS):
+        raise InvalidRequest(f"{', '.join(SUMMARY_OPTIONS)} go with format=json; a table has none.")
 
 
 def forecast(
@@ -251,5 +251,5 @@ def _what_decides_the_fit(
     if not is_live or method.smoother == "neighborhood" or scores_warps:
         parts += [digest(np.flatnonzero(~np.isnan(seen.values)), seen.times), options["coverage"]]
     if not is_live:
-        parts.append(repr([options[name] for name in _OF_SUMMARIES]))
+        parts.append(repr([options[name] for name in SUMMARY_OPTIONS]))
     return parts

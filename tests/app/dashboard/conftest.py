@@ -1,13 +1,10 @@
 """Headless Chromium, and tabs that fail their test on any fault of the page."""
 
 import shutil
-from datetime import datetime
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from curvecast.series.zones import zone_info
-from curvecast_server.contents import clock
 from tests.app.dashboard.tab import DEADLINE_MS, Tab
 
 # The shell has no browser window to draw, and so takes far less processor time.
@@ -52,17 +49,6 @@ def new_tab(browser, client):
     for tab in tabs:
         tab.close()
     assert faults == []
-
-
-@pytest.fixture
-def set_clock(monkeypatch):
-    """`set_clock("2024-01-31T09:20")` stops the service's clock at a time in UTC."""
-
-    def stop_at(text):
-        moment = datetime.fromisoformat(f"{text}Z")
-        monkeypatch.setattr(clock, "now", lambda zone: moment.astimezone(zone_info(zone or "UTC")))
-
-    return stop_at
 
 
 @pytest.fixture

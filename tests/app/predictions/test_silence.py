@@ -3,20 +3,8 @@
 from datetime import UTC, datetime
 
 import numpy as np
-import pytest
 
-from curvecast_server.contents import clock
 from tests.app.calls import C, bands_of, create_series, ok, send
-
-
-@pytest.fixture
-def set_clock(monkeypatch):
-    def set_to(time):
-        moment = datetime.fromisoformat(time).replace(tzinfo=UTC)
-        zone = clock.zone_info
-        monkeypatch.setattr(clock, "now", lambda name: moment.astimezone(zone(name or "UTC")))
-
-    return set_to
 
 
 def forecast(client, **query):
