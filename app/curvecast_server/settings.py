@@ -81,6 +81,8 @@ class Settings(BaseSettings):
         cache_mb: memory for loaded histories, fitted state and answers, in each process.
         max_json_mb: the largest JSON body, or write of line protocol.
         max_sensors: of one fleet.
+        max_request_seconds, max_request_mb: the processor time and the memory that one request
+            may be estimated to need; a costlier one is refused before it starts.
         queue_size: requests of one kind that may wait; one more is answered with 503.
         job_queue_size: backtests that may be queued or running; one more is answered with 503.
         job_lease_seconds: how long a job's process may be silent before another takes over.
@@ -102,6 +104,8 @@ class Settings(BaseSettings):
     cache_mb: int = Field(default=400, ge=1)
     max_json_mb: int = Field(default=64, ge=1)
     max_sensors: int = Field(default=10_000, ge=1)
+    max_request_seconds: float = Field(default=60, gt=0)
+    max_request_mb: int = Field(default=1024, ge=1)
     queue_size: int = Field(default=256, ge=0)
     job_queue_size: int = Field(default=64, ge=1)
     job_lease_seconds: float = Field(default=15, ge=1, le=3600)
