@@ -45,10 +45,7 @@ def page(runtime: Runtime, name: str, query: CurveQuery) -> dict[str, Any]:
         ids = contents.starts.astype(str)
         wanted = (ids >= (query.first or "")) & (ids <= (query.last or "~"))
         starts = contents.starts[wanted][:: -1 if newest_first else 1]
-        total, curves = (
-            len(starts),
-            list(map(contents.curve, starts[query.offset :][: query.limit])),
-        )
+        total, curves = len(starts), list(contents.curves(starts[query.offset :][: query.limit]))
     else:
         with runtime.store.read(name) as snapshot:
             ends = {"first_id": query.first, "last_id": query.last}

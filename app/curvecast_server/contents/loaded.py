@@ -1,7 +1,7 @@
 """A collection in memory, in the form that predictions need. Nothing here touches storage."""
 
 import hashlib
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -196,15 +196,22 @@ class SeriesContents:
         """Return one period, with NaN in the slots that are unseen."""
         if start == self.past.stop and len(self.last_period):
             return self.last_period
-        found = (self.past.periods if start < self.past.stop else self._held_back).since(start)[:1]
-        is_there = len(found) and found.starts[0] == start
-        return found if is_there else Periods.empty(np.array([start]), self.spec)
+        return self._one_of(self.past.periods if start < self.past.stop else self._held_back, start)
 
-    def curve(self, start: np.datetime64, values: Floats | None = None) -> StoredCurve:
-        """Return a period as a curve, with its own values unless others are given."""
-        label = self.past.labels.get(str(start), NO_LABEL)
-        values = self.period(start).values[0] if values is None else values
-        return replace(label, id=str(start), values=values)
+    def label(self, start: np.datetime64) -> StoredCurve:
+        """Return a period's id, and the group and covariates that it was given as a whole."""
+        return self.past.labels.get(str(start)) or replace(NO_LABEL, id=str(start))
+
+    def curve(self, start: np.datetime64) -> StoredCurve:
+        """Return one period as a curve."""
+        return next(self.curves([start]))
+
+    def curves(self, starts: Iterable[np.datetime64]) -> Iterator[StoredCurve]:
+        """Yield periods as curves. They share one unpacking of the past, which each keeps alive."""
+        past = self.past.periods
+        for start in starts:
+            period = self._one_of(past, start) if start < self.past.stop else self.period(start)
+            yield replace(self.label(start), values=period.values[0])
 
     def outset(self, start: np.datetime64) -> Outset:
         """Return what is known of the period at `start` before it begins.
@@ -253,6 +260,11 @@ class SeriesContents:
     def review(self, start: np.datetime64) -> Review:
         """Return what is found in the periods before a date."""
         return self.past.reviews.get(self.outset(start).key) or self._screen(start)[1]
+
+    def _one_of(self, periods: Periods, start: np.datetime64) -> Periods:
+        found = periods.since(start)[:1]
+        is_there = len(found) and found.starts[0] == start
+        return found if is_there else Periods.empty(np.array([start]), self.spec)
 
     def _screen(self, start: np.datetime64) -> tuple[Periods, Review]:
         outset, reviews = self.outset(start), self.past.reviews

@@ -7,8 +7,8 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from curvecast_server.cache.recent import Budget
-from curvecast_server.collections import service
-from curvecast_server.collections.schemas import NewCollection, NewReadings, ReadingSpan
+from curvecast_server.collections import curves, service
+from curvecast_server.collections.schemas import CurveQuery, NewCollection, NewReadings, ReadingSpan
 from curvecast_server.contents import loading
 from curvecast_server.contents.loading import Loader
 
@@ -47,3 +47,12 @@ def test_live_writes_and_a_fresh_load_agree(runtime, monkeypatch, settings, time
         assert (live.current, live.last_reading) == (fresh.current, fresh.last_reading)
         assert live.history_key() == fresh.history_key()
         assert_array_equal(live.period(live.current).values, fresh.period(live.current).values)
+
+
+def test_a_page_of_curves_holds_the_past_in_memory_once(runtime):
+    service.create(runtime, NewCollection(name="c", step="15min"))
+    times = [FIRST + timedelta(days=day) for day in range(70)]
+    service.add_readings(runtime, "c", NewReadings(times=times, values=[1.0] * 70))
+    page = curves.page(runtime, "c", CurveQuery(limit=60))["curves"]
+    assert len(page) == 60
+    assert len({id(curve["values"].base) for curve in page}) == 1
