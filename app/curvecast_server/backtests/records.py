@@ -27,33 +27,79 @@ _CURVES_AT_ONCE = 500
 
 
 @dataclass(frozen=True, eq=False)
-class CurveRecord(Record):
-    """The newest curves that are complete enough to learn from.
+class NewestCurves:
+    """As many of a collection's last usable curves as a backtest needs.
 
     Attributes:
-        curves: those of `history`, oldest first, with their gaps.
+        curves: oldest first, with their gaps.
         positions: each one's place among all the collection's curves.
         negatives: the places of all curves that have a negative value.
         is_cut: whether older curves that could be learned from were left out.
     """
 
-    settings: CollectionSettings
-    rolling: bool
+    grid: Floats | None
     curves: Sequence[StoredCurve]
     positions: Ints
     negatives: Ints
     is_cut: bool
+
+    @classmethod
+    def of(
+        cls,
+        stored: Iterator[StoredCurve],
+        grid: Floats | None,
+        max_history: int,
+        request: BacktestRequest,
+    ) -> "NewestCurves":
+        """Go through all the collection's curves, oldest first, holding few others at once."""
+        # A rolling fold needs `max_history` curves before the one it tests; a group's are sparse.
+        tested = max(request.max_tests, 0 if request.group is None else max_history)
+        size = max_history + (tested if request.scheme == "rolling" else 0)
+        curves, positions = deque[StoredCurve](maxlen=size), deque[int](maxlen=size)
+        negatives: list[int] = []
+        count = usable = 0
+        while grid is not None and (batch := list(islice(stored, _CURVES_AT_ONCE))):
+            values = np.array([curve.values for curve in batch])
+            rows = np.flatnonzero(fill_gaps(values, grid).usable).tolist()
+            curves.extend(batch[row] for row in rows)
+            positions.extend(count + row for row in rows)
+            negatives += (count + np.flatnonzero((values < 0).any(axis=1))).tolist()
+            count, usable = count + len(batch), usable + len(rows)
+        return cls(
+            grid,
+            list(curves),
+            np.array(positions, np.int64),
+            np.array(negatives, np.int64),
+            is_cut=usable > size,
+        )
+
+    def history(self, starts: Dates | None = None) -> History:
+        """Return them with their gaps filled. Each fold decides its own bounds."""
+        values = np.array([curve.values for curve in self.curves])
+        if self.grid is not None and len(values):
+            values = fill_gaps(values, self.grid).values
+        labels = [replace(curve, values=np.empty(0)) for curve in self.curves]
+        return History(values, self.grid, labels, has_negative=False, starts=starts)
+
+
+@dataclass(frozen=True, eq=False)
+class CurveRecord(Record):
+    """The `newest` curves that are complete enough to learn from, which are those of `history`."""
+
+    settings: CollectionSettings
+    rolling: bool
+    newest: NewestCurves
 
     @property
     def window(self) -> int:
         return self.settings.max_history
 
     def testable(self) -> Mask:
-        return self._ranks >= (self.window if self.is_cut else 0)
+        return self._ranks >= (self.window if self.newest.is_cut else 0)
 
     def fit(self, fold: Fold, cache: ArrayCache) -> Predictor:
-        tests = self.positions[self._ranks[fold.tests]]
-        known = self.negatives < tests[0] if self.rolling else ~np.isin(self.negatives, tests)
+        tests, negatives = self.newest.positions[self._ranks[fold.tests]], self.newest.negatives
+        known = negatives < tests[0] if self.rolling else ~np.isin(negatives, tests)
         return self.predictor.refit(self.history.take(fold.known), cache, signed=bool(known.any()))
 
     def readings(self, row: int) -> Floats:
@@ -63,7 +109,7 @@ class CurveRecord(Record):
         return self._curve(row).covariates or {}
 
     def _curve(self, row: int) -> StoredCurve:
-        return self.curves[int(self._ranks[row])]
+        return self.newest.curves[int(self._ranks[row])]
 
     @lazy
     def _ranks(self) -> Ints:
@@ -72,57 +118,11 @@ class CurveRecord(Record):
 
 def curve_record(runtime: Runtime, contents: Contents, request: BacktestRequest) -> Record:
     """Return what a backtest needs of plain curves as they are now."""
-    newest = Newest(contents.settings, contents.settings.points, request)
+    settings = contents.settings
     with runtime.store.read(contents.name) as snapshot:
-        newest.read(snapshot.curves())
-    return CurveRecord(*newest.parts(runtime.arrays, None))
-
-
-class Newest:
-    """Keeps as many of the last curves that the gap rule lets through as a backtest needs."""
-
-    def __init__(
-        self, settings: CollectionSettings, grid: Floats | None, request: BacktestRequest
-    ) -> None:
-        self._settings, self._grid, self._rolling = settings, grid, request.scheme == "rolling"
-        # A rolling fold needs `max_history` curves before the one it tests; a group's are sparse.
-        tested = max(request.max_tests, 0 if request.group is None else settings.max_history)
-        self._size = size = settings.max_history + self._rolling * tested
-        self.is_cut = False
-        self.curves: deque[StoredCurve] = deque(maxlen=size)
-        self.positions: deque[int] = deque(maxlen=size)
-        self.negatives: list[int] = []
-
-    def read(self, stored: Iterator[StoredCurve]) -> None:
-        """Go through all the collection's curves, oldest first."""
-        count = 0
-        while self._grid is not None and (batch := list(islice(stored, _CURVES_AT_ONCE))):
-            values = np.array([curve.values for curve in batch])
-            rows = np.flatnonzero(fill_gaps(values, self._grid).usable).tolist()
-            self.is_cut |= len(self.curves) + len(rows) > self._size
-            self.curves.extend(batch[row] for row in rows)
-            self.positions.extend(count + row for row in rows)
-            self.negatives += (count + np.flatnonzero((values < 0).any(axis=1))).tolist()
-            count += len(batch)
-
-    def parts(
-        self, cache: ArrayCache, starts: Dates | None
-    ) -> tuple[Predictor, CollectionSettings, bool, list[StoredCurve], Ints, Ints, bool]:
-        """Return the fields of a `CurveRecord`. Each fold decides its own bounds."""
-        values = np.array([curve.values for curve in self.curves])
-        if self._grid is not None and len(values):
-            values = fill_gaps(values, self._grid).values
-        labels = [replace(curve, values=np.empty(0)) for curve in self.curves]
-        history = History(values, self._grid, labels, has_negative=False, starts=starts)
-        return (
-            predictor_of(history, self._settings, cache),
-            self._settings,
-            self._rolling,
-            list(self.curves),
-            np.array(self.positions, np.int64),
-            np.array(self.negatives, np.int64),
-            self.is_cut,
-        )
+        newest = NewestCurves.of(snapshot.curves(), settings.points, settings.max_history, request)
+    predictor = predictor_of(newest.history(), settings, runtime.arrays)
+    return CurveRecord(predictor, settings, request.scheme == "rolling", newest)
 
 
 def predictor_of(history: History, settings: CollectionSettings, cache: ArrayCache) -> Predictor:

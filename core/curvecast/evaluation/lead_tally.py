@@ -29,7 +29,11 @@ class LeadTally:
         """Score one band, which lies on the slots of `horizon`."""
         slots = np.arange(horizon.first, min(horizon.stop, outcomes.readings.size))
         points = outcomes.readings.shape[1]
-        starts = range(points - horizon.first, len(slots), points)
+        leads = slots // points
+        parts = {
+            lead: slice(*leads.searchsorted([lead, lead + 1]))
+            for lead in range(1, len(outcomes.readings))
+        }
         for interval in band.intervals:
             level = interval.level
             edges = np.array([interval.lower, interval.upper])[:, : len(slots)]
@@ -42,8 +46,7 @@ class LeadTally:
                 cases["baseline"] = plain[:, slots], outcomes.readings
             for whose, (own, readings) in cases.items():
                 truth = readings.ravel()[slots]
-                for lead, first in enumerate(starts, 1):
-                    part = slice(first, first + points)
+                for lead, part in parts.items():
                     if not np.isnan(truth[part]).all():
                         found = _of_part(own, truth, part, level, band.coverage)
                         self._scores[cutoff, level, lead, whose][outcomes.arrival] = found

@@ -1,11 +1,11 @@
 """What came of a tested period and of those that follow it, and what a baseline said of them."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from curvecast.arrays import Floats
+from curvecast.arrays import Floats, Mask
 from curvecast.evaluation.baseline import Baseline
 from curvecast.evaluation.records import Record
 
@@ -42,6 +42,13 @@ class Outcomes:
             elif arrival + lead in omitted:
                 unscreened[lead] = omitted[arrival + lead]
         return cls(arrival, readings, unscreened, baselines)
+
+    def only(self, is_scored: Mask) -> "Outcomes":
+        """Return the same, with NaN for all periods but these."""
+        readings, unscreened = np.where(
+            is_scored[:, None], [self.readings, self.unscreened], np.nan
+        )
+        return replace(self, readings=readings, unscreened=unscreened)
 
     def past(self, slots: slice) -> Floats:
         """Return the baselines' curves end to end, as far as the period in which `slots` end.

@@ -49,6 +49,27 @@ class Omitted:
 
 
 @dataclass(frozen=True, eq=False)
+class OtherHours:
+    """Periods that follow a tested one, and share other opening hours than the record's.
+
+    They are predicted and scored on the grid of those hours, which has T points.
+
+    Attributes:
+        fit, seen: as a record's, for the tested period.
+        horizon: from a length and a cut-off, the slots from the first of these periods on.
+        covariates: of the tested period, and on to the last of these.
+        readings, unscreened: (k, T), over the same periods. All rows but theirs are NaN.
+    """
+
+    fit: Callable[[ArrayCache], Predictor]
+    seen: Callable[[float], Floats]
+    horizon: Callable[[float | str, float], Horizon | None]
+    covariates: Covariates
+    readings: Floats
+    unscreened: Floats
+
+
+@dataclass(frozen=True, eq=False)
 class Record:
     """A predictor's own curves, which have no gaps. A store that knows more overrides the methods.
 
@@ -100,6 +121,14 @@ class Record:
     def horizon(self, length: float | str, seen: Floats) -> Horizon | None:
         """Return the slots that a horizon spans after these values, or None if it has none."""
         return Horizon.checked(length, self.history, observe(self.history.grid, seen))
+
+    def shares_hours(self, start: np.datetime64, periods: int) -> Mask:
+        """Say which of so many periods, from a tested one on, are scored on the record's grid."""
+        return np.ones(periods, dtype=bool)
+
+    def other_hours(self, start: np.datetime64, periods: int) -> Sequence[OtherHours]:
+        """Return the rest of them by their opening hours, without those that are closed."""
+        return ()
 
     def covariates_from(self, row: int, periods: int) -> Covariates:
         """Return what `predict` is told of so many periods, from a tested one on.

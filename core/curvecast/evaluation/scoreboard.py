@@ -48,7 +48,7 @@ class Scoreboard:
     ) -> None:
         """Take a tested curve, with each band's (T,) truth."""
         assert outcomes.baselines is not None
-        self._add_forecasts(answers, outcomes)
+        self._unscreened.add(outcomes.arrival, answers.predictions, outcomes.unscreened[0])
         readings, given = outcomes.readings[0], outcomes.unscreened[0]
         self._unscreened.points += int(np.isnan(readings).sum() - np.isnan(given).sum())
         self._add_bands(answers.predictions, truths, outcomes.baselines[0])
@@ -61,7 +61,13 @@ class Scoreboard:
         """Take a curve that is too faulty to be tested, with its forecasts if it has any."""
         self._unscreened.curves.append(name)
         if answers:
-            self._add_forecasts(answers, outcomes)
+            self._unscreened.add(outcomes.arrival, answers.predictions, outcomes.unscreened[0])
+
+    def add_leads(self, answers: Answers, outcomes: Outcomes) -> None:
+        """Take what was said of the periods that follow a curve, tested or omitted."""
+        for cutoff, prediction in answers.predictions.items():
+            if (horizon := answers.horizons[cutoff]) and prediction.ahead:
+                self._leads.add(cutoff, horizon, prediction.ahead, outcomes)
 
     def backtest(self) -> Backtest:
         """Score all that was taken."""
@@ -86,12 +92,6 @@ class Scoreboard:
         differs = self._unscreened.left_out is not None
         by_lead = self._leads.scores(result.cutoff, result.level, unscreened=differs)
         return replace(self._unscreened.completed(result), by_lead=list(by_lead))
-
-    def _add_forecasts(self, answers: Answers, outcomes: Outcomes) -> None:
-        self._unscreened.add(outcomes.arrival, answers.predictions, outcomes.unscreened[0])
-        for cutoff, prediction in answers.predictions.items():
-            if (horizon := answers.horizons[cutoff]) and prediction.ahead:
-                self._leads.add(cutoff, horizon, prediction.ahead, outcomes)
 
     def _add_bands(
         self,

@@ -58,3 +58,25 @@ def test_a_faulty_day_is_a_truth_only_for_the_unscreened_scores(client):
     # Of the tested days 32, 33, 34 and 36; day 37 is unfinished.
     assert (tomorrow["curves"], later["curves"]) == (2, 2)
     assert tomorrow["unscreened"]["coverage"] <= 3 / 4 < tomorrow["coverage"]
+
+
+@pytest.mark.parametrize("stored", [45, 47], ids=["on a Thursday", "on a Saturday"])
+def test_each_following_day_is_scored_in_its_own_hours_as_it_was_forecast(client, stored):
+    days = traffic(stored, 24, first_day=str(FIRST_DAY))
+    weekdays = np.arange(stored) % 7
+    days[:, :8] = days[:, 18:] = days[weekdays == 5, 13:] = days[weekdays == 6] = np.nan
+    store(client, days)
+    result = backtest(client, horizon=62, max_tests=6)
+    tested = np.flatnonzero(weekdays < (6 if stored % 7 == 5 else 5))[-6:]
+    answers = {}
+    for day in tested:
+        query = {"as_of": f"{FIRST_DAY + day}T09:59", "bands": "forecast", "horizon": 62}
+        answers[day] = edges(ok(client.get(f"{C}/forecast", params=query)), "ahead")
+    for lead, scores in enumerate(result["results"][0]["by_lead"], 1):
+        expected = []
+        for day in (day for day in tested if day + lead < stored and weekdays[day + lead] < 6):
+            lower, _, upper = answers[day][:, 24 * lead - 10 :][:, :24]
+            expected.append(np.nanmean(interval_score(lower, upper, days[day + lead], 0.9)))
+        assert scores["curves"] == len(expected)
+        assert scores["interval_score"] == pytest.approx(np.mean(expected))
+    assert lead == 2
