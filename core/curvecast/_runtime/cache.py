@@ -11,7 +11,7 @@ import numpy as np
 
 from curvecast.arrays import Arrays
 
-ENGINE_VERSION = 11
+ENGINE_VERSION = 12
 """Part of every key. Raise it whenever the same history and options would give other arrays."""
 
 _ENTRY_OVERHEAD = 1024

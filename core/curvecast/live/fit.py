@@ -9,15 +9,16 @@ import numpy as np
 from curvecast._runtime.cache import ArrayCache, cache_key, digest
 from curvecast._runtime.fits import cached_fit
 from curvecast._runtime.lazy import lazy
-from curvecast.arrays import Floats, Ints, Singles
+from curvecast.arrays import Floats, Ints
 from curvecast.conformal.holidays import holiday_code
 from curvecast.conformal.question import Question
 from curvecast.conformal.ranks import calibration_needed
-from curvecast.data.calendar import following, holidays_near
+from curvecast.data.calendar import following
 from curvecast.data.curves import to_unit_interval
 from curvecast.live.context import Context
 from curvecast.live.covariates.choices import Choices, choose
 from curvecast.live.covariates.slot_effect import slot_effects
+from curvecast.live.holiday_season import HolidaySeason
 from curvecast.live.lags import Lags
 from curvecast.live.lookahead import Lookahead
 from curvecast.live.profile import Profile
@@ -30,8 +31,6 @@ _MOST_FITTED = 730
 _MOST_REPLAYED = 365
 """Unless the level needs more."""
 _FEW = 42
-_WEIGHT_OF_HOLIDAYS = 4
-"""Puts their count on about the scale of a standardised feature."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,12 +56,14 @@ class ValuesFit:
 
     Attributes:
         covariates: the names of the covariate curves that were used.
+        margin: a factor on the width, for what the replayed periods could not show.
     """
 
     profile: Profile
     context: Context
     holidays: str | None
     covariates: tuple[str, ...]
+    margin: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,10 +126,12 @@ class PeriodFit:
                 plain = self.without_covariates.values.profile.levels.astype(np.float64)
                 shifts = profile.levels - stabiliser.softened(plain)
                 context = replace(context, shifts=shifts.astype(np.float32))
-            if self.lead:
-                context = replace(context, calendar=np.vstack([context.calendar, self._season]))
+            margin = 1.0
+            if self.lead and (season := self._season):
+                calendar = np.vstack([context.calendar, season.feature(self.replayed)])
+                context, margin = replace(context, calendar=calendar), season.margin()
             names = tuple(curves.name for curves in timeline.curves)
-            return ValuesFit(profile, context, self._holidays, names)
+            return ValuesFit(profile, context, self._holidays, names, margin)
 
         return cached_fit(self.cache, self._key, ValuesFit, fit)
 
@@ -184,14 +187,11 @@ class PeriodFit:
         return holiday_code(history, len(history), self.cache)
 
     @lazy
-    def _season(self) -> Singles:
-        """(1 or 0, n + 1). Days before and after holidays are hard to foresee, as at Christmas."""
+    def _season(self) -> HolidaySeason | None:
         calendar, start = self.question.history.calendar, self.question.start
         if calendar is None or calendar.period != "day" or start is None:
-            return np.empty((0, self.replayed + 1), np.float32)
-        dates = np.append(calendar.starts[self.rows[-self.replayed :]], start)
-        near = holidays_near(dates, self._holidays)
-        return np.array([_WEIGHT_OF_HOLIDAYS * (near - near[:-1].mean())], np.float32)
+            return None
+        return HolidaySeason(np.append(calendar.starts[self.rows], start), self._holidays)
 
     @lazy
     def _curves(self) -> Floats:

@@ -48,7 +48,7 @@ class Lead:
         context, times = self.fit.values.context, self.fit.times
         replayed = self.corrected.replayed(context, self._clues)
         paths = widened_alike(
-            self.before, _widened(replayed.paths), replayed.errors[0], context, times
+            self.before, self._widened(replayed.paths), replayed.errors[0], context, times
         )
         return replace(replayed, paths=paths)
 
@@ -57,7 +57,12 @@ class Lead:
     ) -> Paths:
         """Return the paths of one response at `time`, whose (n,) errors are known already."""
         axis = self._axis(np.array([time]))
-        return _widened(calibrated(self.fit.values, self._clues, axis, stabiliser, centre, errors))
+        paths = calibrated(self.fit.values, self._clues, axis, stabiliser, centre, errors)
+        return self._widened(paths)
+
+    def _widened(self, paths: Paths) -> Paths:
+        margin = _MARGIN * self.fit.values.margin
+        return replace(paths, below=margin * paths.below, above=margin * paths.above)
 
     @lazy
     def _clues(self) -> Singles:
@@ -73,7 +78,3 @@ class Lead:
         grid, seen = self.fit.times, self.today.seen.slots
         last = grid[seen[-1]] if len(seen) else 0
         return Axis(times, times + self.fit.lead * (1 + grid[1]) - last)
-
-
-def _widened(paths: Paths) -> Paths:
-    return replace(paths, below=_MARGIN * paths.below, above=_MARGIN * paths.above)
