@@ -37,7 +37,8 @@ class Context:
         days_off: (n + 1,), 1 for a Saturday, Sunday or holiday.
         typical: (T,), the mean size of the residuals in each slot.
         preceding: a constant, and summaries of the period just before or else zeros.
-        calendar: the profile's variance, the kind of day, holidays and lacking covariates.
+        calendar: the profile's variance, the kind of day, holidays and lacking covariates; and
+            the mean of the most relevant covariate, and its size, since extremes are less sure.
         spike_limit: how far a lone residual of the new period may lie from its neighbours.
         shifts: (K, n + 1), how far covariate curves moved `Profile.levels`, if there are any.
     """
@@ -84,6 +85,9 @@ class Context:
             calendar += [days_off, recent.dates.kinds[:, 0] == 2]
         if (lacking := recent.lacking) is not None:
             calendar.append(lacking)
+        if recent.curves:
+            means = max(recent.curves, key=lambda curves: curves.relevance).means()
+            calendar += [means, np.abs(means)]
         features = standardised(np.array(calendar, np.float32))
         if recent.dates.holidays is not None:
             # Holidays are rare, and would each weigh too much if they were standardised.
@@ -125,19 +129,19 @@ def _student_weights(summaries: Singles) -> Floats:
     """
     points = summaries.astype(np.float64)
 
-    def weigh(squares: Floats, freedom: float) -> Floats:
+    def weights_of(squares: Floats, freedom: float) -> Floats:
         relative = squares / (np.median(squares) or squares.mean() or 1)
         weights: Floats = np.minimum((freedom + 1) / (freedom + relative), 1)
         return weights
 
     # Starting from plain lengths keeps a wild period from hiding in its own variance.
-    weights = weigh(np.vecdot(points.T, points.T), 10 * _DEGREES_OF_FREEDOM)
+    weights = weights_of(np.vecdot(points.T, points.T), 10 * _DEGREES_OF_FREEDOM)
     for _ in range(2):
         scatter = (points * weights) @ points.T
         # With few periods the scatter is singular, and shrinks to a sphere.
         shrinkage = max(1e-3, (len(points) / len(weights)) ** 2)
         scatter += (shrinkage * scatter.diagonal().mean() + 1e-30) * np.eye(len(points))
         squares = np.vecdot(np.linalg.solve(scatter, points).T, points.T)
-        weights = weigh(squares, _DEGREES_OF_FREEDOM)
+        weights = weights_of(squares, _DEGREES_OF_FREEDOM)
     weights /= weights.mean()
     return weights

@@ -75,6 +75,11 @@ class CovariateCurves:
         standardised: Floats = (shares - np.nanmean(shares)) / np.nanstd(shares)
         return standardised
 
+    def means(self) -> Floats:
+        """Return the (m,) means of the first standardised channel, which is 0 where missing."""
+        means: Floats = np.nan_to_num(self.standardised()[0]).mean(axis=1)
+        return means
+
 
 def centred(values: Floats, axis: int | None) -> Floats:
     """Take off the mean of the known values along `axis`, and put 0 for the others."""
