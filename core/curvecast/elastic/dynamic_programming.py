@@ -11,7 +11,7 @@ from curvecast._runtime.compiled import compiled
 from curvecast._runtime.parallel import run_in_chunks
 from curvecast.arrays import Floats, Ints, Singles
 from curvecast.elastic.edges import BENDING, REACH, RISES, RUNS, tap_forms
-from curvecast.elastic.vectors import LANES, contract, relax, weigh
+from curvecast.elastic.vectors import LANES, contract, edge_gains, relax
 
 _FORMS = tap_forms().astype(np.float32)
 _NEAREST_IDENTITY_FIRST = np.argsort(np.abs(np.log(RISES / RUNS)), kind="stable")
@@ -87,7 +87,7 @@ def _solve(
         i = j = last
         warps[pair, 0] = 0
         while i > 0:
-            weigh((gains, weights[i], curve, _MARGIN + j, costs))
+            edge_gains((gains, weights[i], curve, _MARGIN + j, costs))
             top, run, rise = -np.inf, 1, 1
             for edge in _NEAREST_IDENTITY_FIRST:
                 total = gains[edge] + best[REACH + i - RUNS[edge], _MARGIN + j - RISES[edge]]

@@ -118,7 +118,7 @@ def relax(
 
 
 @_inlined
-def weigh(code: _Code, gains: Any, weights: Any, curve: Any, column: Any, costs: Any) -> None:
+def edge_gains(code: _Code, gains: Any, weights: Any, curve: Any, column: Any, costs: Any) -> None:
     """Set `gains` to what each edge into one cell adds, by the same sums as `relax`."""
     window = [code.broadcast(code.shift(curve, column), -lag) for lag in range(REACH + 1)]
     for edge in range(0, SLOTS, LANES):

@@ -18,7 +18,7 @@ _FORGETTING = (0.5, 0.15, 0.04)
 _FORGETTING_AT_A_KNOT = 0.05
 _FORGETTING_OF_THE_FLOOR, _UNDER_RECENT = 0.1, 0.15
 """d is no further under its recent mean. Slopes from calm times forget a shift too soon."""
-_HARDEST = 3
+_CEILING = 3
 _LEAST_FACTOR, _LARGEST_FACTOR = 0.35, 6
 
 
@@ -54,7 +54,7 @@ def _difficulty(sizes: Singles) -> Singles:
             total += difficulty[k, i]
         factor = np.float32(count) / total
         for i in range(count):
-            difficulty[k, i] = min(difficulty[k, i] * factor - np.float32(1), np.float32(_HARDEST))
+            difficulty[k, i] = min(difficulty[k, i] * factor - np.float32(1), np.float32(_CEILING))
     return difficulty
 
 

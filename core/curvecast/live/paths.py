@@ -16,8 +16,8 @@ from curvecast.live.scale import Scale
 from curvecast.live.scores import score
 from curvecast.live.transform import Stabiliser
 
-_OPTIMISM = 2
-"""Of single points, in `_margin`."""
+_POINT_INFLATION = 2
+"""See `_margin`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +56,7 @@ class Paths:
             context.lags.known,
             axis.times,
         )
-        below, above = reaches * _margin(_OPTIMISM, errors.shape[1])
+        below, above = reaches * _margin(_POINT_INFLATION, errors.shape[1])
         return cls(stabiliser, centre, below, above, scores, pooled)
 
     def __len__(self) -> int:
@@ -79,9 +79,9 @@ class Paths:
         )
         return self._edges(ends[: len(levels)], ends[len(levels) :])
 
-    def simultaneous(self, levels: Sequence[float], optimism: float) -> Edges:
+    def simultaneous(self, levels: Sequence[float], inflation: float) -> Edges:
         """Return bands that hold ⌈level·(n + 1)⌉ of the paths whole, and a `_margin` more."""
-        farthest, margin = np.sort(_farthest(self.scores)), _margin(optimism, len(self))
+        farthest, margin = np.sort(_farthest(self.scores)), _margin(inflation, len(self))
         reaches = [farthest.item(conformal_rank(level, len(self)) - 1) * margin for level in levels]
         return self._edges([-reach for reach in reaches], reaches)
 
@@ -109,13 +109,13 @@ class Paths:
         return self.stabiliser.undo(self.centre + scores * reach)
 
 
-def _margin(optimism: float, count: int) -> float:
+def _margin(inflation: float, count: int) -> float:
     """Return the factor by which a new period's errors exceed those of `count` replayed ones.
 
     The replayed periods also chose the weights, penalties and scales, and so look a little easy.
     The form and its constants were measured on real series of 9 to 300 days.
     """
-    return 1 + optimism / (count + 10)
+    return 1 + inflation / (count + 10)
 
 
 @compiled(f"float32[::1]({SINGLE_MATRIX})", fastmath=VECTORISED)

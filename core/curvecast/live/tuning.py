@@ -87,13 +87,16 @@ def tune(
     def search() -> Tuning:
         stabilised = Stabiliser.fit(curves, minimum, softness).apply(curves)
         standardised = timeline.standardised()
-        return weigh(standardised.covariances(standardised), timeline.noise_sources(), stabilised)
+        terms = standardised.covariances(standardised)
+        return maximise_by_range(terms, timeline.noise_sources(), stabilised)
 
     key = cache_key("tuning", timeline.digest, curves, minimum, softness)
     return cached_fit(cache, key, Tuning, search)
 
 
-def weigh(terms: Floats, noises: Floats, stabilised: Floats, steps: int = _STEPS) -> Tuning:
+def maximise_by_range(
+    terms: Floats, noises: Floats, stabilised: Floats, steps: int = _STEPS
+) -> Tuning:
     """Weigh (J, n, n) covariances and (L, n) noises by the likelihood of (n, T) values."""
     coefficients = dct(stabilised - stabilised.mean(axis=0), norm="ortho")
     steps = steps if len(stabilised) >= MIN_TUNING_SIZE else 0

@@ -42,7 +42,7 @@ class _WorkingDays:
     """Mondays to Fridays in order, and how like a Sunday each was: 0 as usual, 1 just like one."""
 
     dates: Dates
-    likeness: Floats
+    similarity: Floats
 
 
 def holidays_in_force(calendar: Calendar, curves: Floats) -> str | None:
@@ -72,17 +72,17 @@ def _working_days(dates: Dates, curves: Floats) -> _WorkingDays | None:
         return None
     order, direction = np.argsort(dates), towards_sunday / size
     working = order[days[order] < 5]
-    likeness = (curves @ direction)[working] - (usual @ direction)[days[working]]
-    likeness /= direction @ towards_sunday
-    likeness -= median_filter(likeness, _NEARBY_DAYS, mode="mirror")  # takes out the season
-    return _WorkingDays(dates[working], likeness)
+    similarity = (curves @ direction)[working] - (usual @ direction)[days[working]]
+    similarity /= direction @ towards_sunday
+    similarity -= median_filter(similarity, _NEARBY_DAYS, mode="mirror")  # takes out the season
+    return _WorkingDays(dates[working], similarity)
 
 
 def _recognise_country(days: _WorkingDays) -> tuple[str, ...]:
     """Return the codes of the candidate that clearly leads, or none."""
-    if np.quantile(np.abs(days.likeness), 0.75) > _COST:  # Ordinary days stray as holidays would.
+    if np.quantile(np.abs(days.similarity), 0.75) > _COST:  # Ordinary days stray as holidays would.
         return ()
-    table, earned = _holiday_table(CANDIDATES, days.dates), days.likeness.clip(0, 1) - _COST
+    table, earned = _holiday_table(CANDIDATES, days.dates), days.similarity.clip(0, 1) - _COST
     evidence = _sum_over_holidays(table, len(CANDIDATES), days.dates, earned)
     second, best = np.sort(evidence)[-2:]
     if best < _MIN_EVIDENCE or best - second < _MIN_LEAD:
@@ -101,10 +101,10 @@ def _recognise_region(days: _WorkingDays, codes: tuple[str, ...]) -> str:
     with a the share of holidays that are not kept, and b that of ordinary days that are odd.
     The ratio is bounded, so no one day outweighs all others, and it tends to 0 in a noisy series.
     """
-    spread = max(1.4826 * float(_median(np.abs(days.likeness))), _MIN_SPREAD)
-    likeness = days.likeness.clip(0, _HOLIDAY_MEAN)
-    usual = _normal_density(likeness, 0, spread)
-    off = _normal_density(likeness, _HOLIDAY_MEAN, float(np.hypot(_HOLIDAY_SPREAD, spread)))
+    spread = max(1.4826 * float(_median(np.abs(days.similarity))), _MIN_SPREAD)
+    similarity = days.similarity.clip(0, _HOLIDAY_MEAN)
+    usual = _normal_density(similarity, 0, spread)
+    off = _normal_density(similarity, _HOLIDAY_MEAN, float(np.hypot(_HOLIDAY_SPREAD, spread)))
     ratios = np.log(
         ((1 - _UNKEPT_HOLIDAYS) * off + _UNKEPT_HOLIDAYS * usual)
         / (_ODD_DAYS * off + (1 - _ODD_DAYS) * usual)

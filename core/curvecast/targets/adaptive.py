@@ -17,7 +17,7 @@ from curvecast.options import Coverage
 from curvecast.targets.alignment import Alignment, clip
 from curvecast.targets.exact import Exact
 
-_OPTIMISM, _OPTIMISM_OF_WARPS = 5, 10
+_CURVE_INFLATION, _WARP_INFLATION = 5, 10
 """Of a replay's largest errors; see `Paths.simultaneous`."""
 
 
@@ -69,7 +69,7 @@ class Adaptive:
         if self.observation.window.pattern != "none":
             centre = replayed.paths.stabiliser.apply(self._warp_so_far(alignment, knots))[0]
             replayed = replace(replayed, paths=replace(replayed.paths, centre=centre))
-        inner = self.band(replayed, coverage, _OPTIMISM_OF_WARPS)
+        inner = self.band(replayed, coverage, _WARP_INFLATION)
         edges = tighten(inner.edges) if coverage == "simultaneous" else loosen(inner.edges)
         return Outcome(edges, inner.guarantee, inner.calibration_size, inner.choices)
 
@@ -107,9 +107,11 @@ class Adaptive:
         warp = alignment.register(self.observation.completed(rest)).phase
         return to_unit_interval(interpolate(warp, grid, knots), grid)[:, 1:-1].copy()
 
-    def band(self, replayed: Replayed, coverage: Coverage, optimism: float = _OPTIMISM) -> Outcome:
+    def band(
+        self, replayed: Replayed, coverage: Coverage, inflation: float = _CURVE_INFLATION
+    ) -> Outcome:
         """Read a band off some paths."""
         paths, levels = replayed.paths, self.levels
         joint = coverage == "simultaneous"
-        edges = paths.simultaneous(levels, optimism) if joint else paths.pointwise(levels)
+        edges = paths.simultaneous(levels, inflation) if joint else paths.pointwise(levels)
         return Outcome(edges, "empirical", len(paths), replayed.choices)

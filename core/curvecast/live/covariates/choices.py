@@ -16,7 +16,7 @@ from curvecast.arrays import Floats
 from curvecast.live.replay import Replay
 from curvecast.live.timeline import Timeline
 from curvecast.live.transform import Stabiliser
-from curvecast.live.tuning import Tuning, due_rows, frequency_ranges, weigh
+from curvecast.live.tuning import Tuning, due_rows, frequency_ranges, maximise_by_range
 from curvecast.smoothers.covariate_covariances import plain_terms
 
 _MOST_USED = 8
@@ -62,7 +62,7 @@ def _search(timeline: Timeline, curves: Floats, minimum: float | None) -> Choice
     others, noises = replace(standardised, outlines=()), timeline.noise_sources()
     own = [term for each in standardised.outlines for term in plain_terms(each, each)[:2]]
     terms = np.concatenate([own, others.covariances(others)])
-    tuning = weigh(terms, noises, stabilised, _STEPS)
+    tuning = maximise_by_range(terms, noises, stabilised, _STEPS)
     shares = _variance_shares(tuning, stabilised)[: len(own)].reshape(-1, 2).sum(axis=1)
     relevances = np.sqrt((shares + 1e-12) / max(shares.max(), _FULL_SHARE))
     relevances[np.argsort(-shares, kind="stable")[_MOST_USED:]] = 0
