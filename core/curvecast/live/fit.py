@@ -1,7 +1,7 @@
 """The fit of one period, kept in the cache. Nothing in it depends on what has been seen."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -74,6 +74,7 @@ class PeriodFit:
         level: the highest that is asked for.
         lead: how many periods the question's lies after the one that is under way.
         softness: the stabiliser's, if it has to be that of another period.
+        skipped: (lead, T) each, the covariate curves from the period under way on.
         _lookaheads: shared by the fits that follow from one, for as long as a question lasts.
     """
 
@@ -83,6 +84,7 @@ class PeriodFit:
     cache: ArrayCache
     lead: int = 0
     softness: float | None = None
+    skipped: Mapping[str, Floats] = field(default_factory=dict)
     _lookaheads: dict[str, Lookahead] = field(default_factory=dict)
 
     @lazy
@@ -148,6 +150,7 @@ class PeriodFit:
             question=replace(question, start=start, known=known),
             lead=lead,
             softness=self.values.profile.stabiliser.softness,
+            skipped={name: curves[name][:lead] for name in known},
         )
 
     @lazy
@@ -176,7 +179,7 @@ class PeriodFit:
         question, history = self.question, self.question.history
         when = history.arrival if question.start is None else question.start.tobytes()
         parts = history.digest, when, question.covariates, self.minimum, self.replayed
-        curves = (part for pair in question.covariate_curves.items() for part in pair)
+        curves = (part for pair in self._coming.items() for part in pair)
         softness = self.softness or (None if question.covariate_curves else math.inf)
         return cache_key("profile", *parts, self.lead, softness, *curves)
 
@@ -198,9 +201,15 @@ class PeriodFit:
         return self.question.history.curves[self.rows]
 
     @lazy
+    def _coming(self) -> dict[str, Floats]:
+        """(lead + 1, T) each: the covariate curves up to the question's period."""
+        curves = self.question.covariate_curves.items()
+        return {name: np.array([*self.skipped.get(name, ()), new]) for name, new in curves}
+
+    @lazy
     def _offered(self) -> Timeline:
         asked = self.question
-        known: dict[str, float | Floats] = {**asked.covariates, **asked.covariate_curves}
+        known: dict[str, float | Floats] = {**asked.covariates, **self._coming}
         return Timeline.of(asked.history, self.rows, asked.start, known, self._holidays)
 
     @lazy

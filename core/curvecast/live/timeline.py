@@ -40,7 +40,10 @@ class Timeline:
         covariates: Mapping[str, float | Floats],
         holidays: str | None,
     ) -> "Timeline":
-        """Describe the history's curves at `rows`, and then the new one."""
+        """Describe the history's curves at `rows`, and then the new one.
+
+        A covariate that varies is (j + 1, T): the j periods that lead up to the new one, and that.
+        """
         if history.calendar is None or start is None:
             dates = DateFeatures(np.arange(len(rows) + 1.0)[:, None])
         else:
@@ -102,7 +105,8 @@ class Timeline:
         """Give each number a mean of 0 and a variance of 1, and a missing label a code."""
         numbers = tuple(Standardiser.fit(block[:-1])(block) for block in self.numbers)
         labels = tuple(np.nan_to_num(block, nan=-2) for block in self.labels)
-        return Timeline(self.dates, numbers, labels, outlines=tuple(map(Outline.of, self.curves)))
+        outlines = tuple(Outline.of(curves, self.periods) for curves in self.curves)
+        return Timeline(self.dates, numbers, labels, outlines=outlines)
 
     def covariances(self, other: "Timeline") -> Floats:
         """Return the (J, m, m′) terms of the covariance between two standardised timelines."""

@@ -2,13 +2,14 @@
 
 A curve is summed up by its means u over 24 stretches. Each covariate gives the covariances uᵀu′ and
 exp(−‖u − u′‖²/2), both also fading over months, and a number gives the linear one of its square,
-which carries a bend past the values seen. With d² the mean of ‖u − u′‖² by relevance, all together
-give exp(−d²/2): alone, within a kind of day, fading, and times the mean of uᵀu′; and exp(−d²/8)
-within a season, and within both season and kind (Rasmussen and Williams 2006, section 4.2.4).
+which carries a bend past the values seen, and b·b′·exp(−‖u − u′‖²/2) of its build-up b. With d² the
+mean of ‖u − u′‖² by relevance, all together give exp(−d²/2): alone, within a kind of day, fading,
+and times the mean of uᵀu′; and exp(−d²/8) within a season, and within both season and kind
+(Rasmussen and Williams 2006, section 4.2.4).
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -26,23 +27,27 @@ class Outline:
 
     Attributes:
         means, squares: (m, k), of its values over each stretch, and of a number's squares.
+        build_up: (m, 1), of a number; see `CovariateCurves.build_up`.
         covered: (m, 1). A period that lacks the covariate is like no other for that.
     """
 
     means: Floats
     squares: Floats | None
+    build_up: Floats | None
     covered: Floats
     relevance: float
 
     @classmethod
-    def of(cls, curves: CovariateCurves) -> "Outline":
-        channels = curves.standardised()
-        squares = None if curves.labelled else _block(channels**2)
-        return cls(_block(channels), squares, curves.covered[:, None], curves.relevance)
+    def of(cls, curves: CovariateCurves, periods: Floats) -> "Outline":
+        """Sum up the curves of the periods with these (m,) numbers."""
+        channels, squares, build_up = curves.standardised(), None, None
+        if not curves.labelled:
+            squares, build_up = _block(channels**2), curves.build_up(periods)[:, None]
+        return cls(_block(channels), squares, build_up, curves.covered[:, None], curves.relevance)
 
     def __getitem__(self, rows: slice) -> "Outline":
-        squares = None if self.squares is None else self.squares[rows]
-        return replace(self, means=self.means[rows], squares=squares, covered=self.covered[rows])
+        squares, build_up = (None if b is None else b[rows] for b in (self.squares, self.build_up))
+        return Outline(self.means[rows], squares, build_up, self.covered[rows], self.relevance)
 
 
 def plain_terms(ours: Outline, theirs: Outline) -> tuple[Floats, Floats, Floats]:
@@ -65,6 +70,8 @@ def covariate_terms(
             yield from (term, term * months)
         if ours.squares is not None and theirs.squares is not None:
             yield ours.relevance * ours.squares @ theirs.squares.T
+        if ours.build_up is not None and theirs.build_up is not None:
+            yield ours.relevance * ours.build_up * theirs.build_up.T * gaussian
     rows, columns = (sum(o.relevance / total * o.covered for o in side) for side in (left, right))
     sizes = np.outer(max(o.relevance for o in left) * rows, columns)
     near, seasonal = decay(squares / 2) * sizes, decay(squares / 8) * sizes * season

@@ -12,6 +12,9 @@ RESOLUTION = 48
 """A finer grid is averaged down to this many stretches."""
 _MOST_LABELS = 8
 _TAIL = 0.005
+_MEMORY = 4
+_WEIGHT_OF_THE_USUAL = 0.05
+"""Takes the build-up back to 0 after a long gap."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,19 +24,22 @@ class CovariateCurves:
     Attributes:
         channels: (C, m, R), NaN where missing: a number, or the share of each common label.
         relevance: the weight that it starts with, up to 1.
+        skipped: (j, R), a number in the periods just before the last, if they are not among the m.
     """
 
     name: str
     channels: Floats
     labelled: bool
     relevance: float = 1.0
+    skipped: Floats | None = None
 
     @classmethod
-    def of(cls, name: str, column: Column, rows: Ints, new: Floats) -> "CovariateCurves":
-        """Take the history's `rows`, and then the (T,) `new` period.
+    def of(cls, name: str, column: Column, rows: Ints, coming: Floats) -> "CovariateCurves":
+        """Take the history's `rows`, and then the last of the (j + 1, T) `coming` periods.
 
-        What the new period lacks is hidden in all, so that their errors are like its own.
+        What that lacks is hidden in all, so that their errors are like its own.
         """
+        skipped, new = coming[:-1], coming[-1]
         values = np.where(np.isnan(new), np.nan, np.vstack([column.values[rows], new]))
         channels = [values]
         if column.labels is not None:
@@ -42,10 +48,13 @@ class CovariateCurves:
             common = np.sort(codes[np.argsort(-counts, kind="stable")[:_MOST_LABELS]])
             channels = [np.where(missing, np.nan, values == code) for code in common]
         coarse = np.array([stretch_means(channel, RESOLUTION) for channel in channels])
-        return cls(name, coarse, column.labels is not None)
+        if column.labels is not None or not len(skipped):
+            return cls(name, coarse, column.labels is not None)
+        skipped = stretch_means(np.where(np.isnan(new), np.nan, skipped), RESOLUTION)
+        return cls(name, coarse, labelled=False, skipped=skipped)
 
     def __getitem__(self, rows: slice) -> "CovariateCurves":
-        return replace(self, channels=self.channels[:, rows])
+        return replace(self, channels=self.channels[:, rows], skipped=None)
 
     @property
     def covered(self) -> Floats:
@@ -79,6 +88,25 @@ class CovariateCurves:
         """Return the (m,) means of the first standardised channel, which is 0 where missing."""
         means: Floats = np.nan_to_num(self.standardised()[0]).mean(axis=1)
         return means
+
+    def build_up(self, periods: Floats) -> Floats:
+        """Return (m,) means of a number over the periods before each, given their (m,) numbers.
+
+        With x a period's standardised mean, b = Σ w·x / Σ w, where w = exp(−Δ/4) at Δ periods
+        before. Heat, for one, does more on a third hot day than on the first.
+        """
+        whole, count = self, 0
+        if self.skipped is not None:
+            count = len(self.skipped)
+            whole = replace(self, channels=np.insert(self.channels, [-1], self.skipped, axis=1))
+            periods = np.insert(periods, -1, periods[-1] - np.arange(count, 0, -1))
+        fading = np.exp(-np.abs(np.diff(periods)) / _MEMORY).tolist()
+        sums, weights = [0.0], [0.0]
+        for mean, covered, kept in zip(whole.means(), whole.covered, fading, strict=False):
+            sums.append((sums[-1] + mean) * kept)
+            weights.append((weights[-1] + covered) * kept)
+        means = np.array(sums) / (np.array(weights) + _WEIGHT_OF_THE_USUAL)
+        return np.delete(means, slice(-1 - count, -1))
 
 
 def centred(values: Floats, axis: int | None) -> Floats:

@@ -161,7 +161,8 @@ def test_a_slot_effect_is_learned_from_periods_that_were_over(monkeypatch, lead)
     calendar = Calendar(period="day", starts=DAYS[:N])
     rows = [{"heat": heat} for heat in HEAT[:N]]
     history = History.of(np.arange(24.0), CURVES[:N], covariates=rows, calendar=calendar)
-    timeline = Timeline.of(history, history.by_arrival, DAYS[N : N + 1], given(["heat"]), None)
+    heat = {"heat": HEAT[N : N + 1]}
+    timeline = Timeline.of(history, history.by_arrival, DAYS[N : N + 1], heat, None)
     terms = timeline.standardised().covariances(timeline.standardised())
     tuning = Tuning(np.full((4, len(terms)), 0.01), np.ones((4, len(timeline.noise_sources()))))
     stabiliser, known = Stabiliser.fit(CURVES[:N], None), Lags.of(timeline.periods, lead).known
@@ -177,6 +178,19 @@ def test_a_slot_effect_is_learned_from_periods_that_were_over(monkeypatch, lead)
         moved = np.abs(profiles(changed) - profiles(values)).max(axis=1) > 1e-9
         assert not moved[period : period + lead + 1].any()
         assert moved[period + lead + 1]
+
+
+def test_a_later_day_knows_the_heat_that_builds_up_before_it():
+    heat = np.random.default_rng(1).normal(size=len(DAYS))
+    before = np.convolve(heat, np.append(0, np.exp(-np.arange(1, 30) / 4)))[: len(heat)]
+    curves = CURVES - EFFECT + (10 * heat + 4 * before)[:, None]
+    model = fitted(140, curves=curves, known={"heat": heat.repeat(T).reshape(-1, T)})
+
+    def third_day(second):
+        known = {"heat": np.repeat([0.0, second, 0.0], T)}
+        return model.predict([], covariates=known, horizon="3d", bands=["forecast"]).ahead.point[60]
+
+    assert third_day(1.5) - third_day(-1.5) == pytest.approx(4 * 3 * np.exp(-1 / 4), rel=0.3)
 
 
 def test_softening_is_undone_and_never_steeper_than_tenfold():
