@@ -1,10 +1,12 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+LOWEST := $(VENV)-lowest
+PYTEST ?= --numprocesses 3 --dist loadfile --no-loadscope-reorder
 INSTALLER ?= $(BIN)/pip install --quiet
 LOCK := uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate
 
-.PHONY: serve test lint format check-image check-wheel benchmark lock
+.PHONY: serve test test-lowest lint format check-image check-wheel benchmark lock
 
 serve: $(VENV)/.runtime  ## Serve the demo on 127.0.0.1:8000
 	$(BIN)/curvecast serve --demo
@@ -12,7 +14,15 @@ serve: $(VENV)/.runtime  ## Serve the demo on 127.0.0.1:8000
 # The import compiles once what every worker would. A third worker runs while another waits.
 test: $(VENV)/.dev  ## Run every test
 	$(BIN)/python -c 'import tests.servers.preloaded'
-	$(BIN)/pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder
+	$(BIN)/pytest $(PYTEST)
+
+# Only what the package needs is held down: the tools of `dev` have no lower bounds.
+test-lowest:  ## Run every test on the oldest versions that pyproject.toml allows (needs uv)
+	uv venv --quiet --clear --python 3.11 $(LOWEST)
+	uv pip compile --quiet --python $(LOWEST) --resolution lowest-direct pyproject.toml -o $(LOWEST)/pins.txt
+	uv pip install --quiet --python $(LOWEST) -r $(LOWEST)/pins.txt --group dev --editable .
+	$(LOWEST)/bin/python -c 'import tests.servers.preloaded'
+	$(LOWEST)/bin/pytest $(PYTEST) -W ignore::DeprecationWarning
 
 lint: $(VENV)/.dev  ## Check style, types and the direction of imports
 	$(BIN)/ruff check .
