@@ -11,6 +11,7 @@ from curvecast_server.cache.layered import LayeredCache
 from curvecast_server.contents import clock
 from curvecast_server.runtime import open_runtime
 from curvecast_server.settings import Settings
+from tests.servers.pgbouncer_server import PgBouncerServer
 from tests.servers.postgres_server import PostgresServer
 from tests.servers.redis_server import RedisServer
 from tests.servers.service import ForkedService, service_thread
@@ -29,6 +30,13 @@ def _ignore_the_developers_own_settings():
 def postgres():
     """One cluster for all tests. A test that stops it must start it again."""
     with PostgresServer() as server:
+        yield server
+
+
+@pytest.fixture(scope="session")
+def pooler(postgres):
+    """PgBouncer in transaction mode, with fewer connections to a database than a service opens."""
+    with PgBouncerServer(postgres, pool_size=3) as server:
         yield server
 
 

@@ -55,13 +55,9 @@ def test_the_settings_are_ones_that_the_service_takes(service, monkeypatch):
     assert "//redis:" in settings.redis_url.get_secret_value()
 
 
-class ComposedRedis(RedisServer):
-    def command(self):
-        return super().command() + SERVICES["redis"]["command"][1:]
-
-
 def test_a_full_redis_evicts_cache_entries_and_never_a_queue(tmp_path):
-    with ComposedRedis(tmp_path) as server, server.connect() as redis:
+    options = SERVICES["redis"]["command"][1:]
+    with RedisServer(tmp_path, *options) as server, server.connect() as redis:
         assert redis.info("memory")["maxmemory"] > 0
         redis.config_set("maxmemory", "4mb")
         redis.lpush("queue", "job")

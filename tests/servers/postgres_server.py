@@ -1,7 +1,5 @@
 """A PostgreSQL cluster of its own. It refuses to run as root, so root runs it as nobody."""
 
-import os
-import pwd
 import shutil
 import subprocess
 import tempfile
@@ -12,7 +10,7 @@ from signal import SIGINT
 import psycopg
 import pytest
 
-from tests.servers.process import Server
+from tests.servers.process import Server, handed_to_nobody
 
 
 def _programs():
@@ -32,11 +30,7 @@ class PostgresServer(Server):
         self._fsync = fsync
         # Not under pytest's own folder, which only its owner may enter.
         folder = Path(tempfile.mkdtemp(prefix="curvecast-postgres-", dir=parent))
-        owner = {}
-        if os.geteuid() == 0:
-            nobody = pwd.getpwnam("nobody")
-            owner = {"user": nobody.pw_uid, "group": nobody.pw_gid, "extra_groups": []}
-            os.chown(folder, nobody.pw_uid, nobody.pw_gid)
+        owner = handed_to_nobody(folder)
         super().__init__(folder, **owner)
         options = ["--no-sync", "--auth=trust", "--username=test", "--encoding=UTF8", "--locale=C"]
         initdb = [self.programs / "initdb", *options, folder / "data"]
@@ -61,11 +55,11 @@ class PostgresServer(Server):
         """Run one of PostgreSQL's client programs."""
         subprocess.run([self.programs / program, *arguments], check=True, capture_output=True)
 
-    def new_database(self):
-        """Make an empty database and return its URL."""
+    def new_database(self, options=""):
+        """Make an empty database, with these options of CREATE DATABASE, and return its URL."""
         name = f"test_{uuid.uuid4().hex}"
         with psycopg.connect(self.url(), autocommit=True) as connection:
-            connection.execute(f"CREATE DATABASE {name}")
+            connection.execute(f"CREATE DATABASE {name} {options}")
         return self.url(name)
 
     def __exit__(self, *_):

@@ -1,5 +1,8 @@
 """A server as a child process, with its output in a file."""
 
+import os
+import pwd
+import shutil
 import socket
 import subprocess
 import time
@@ -7,6 +10,24 @@ from contextlib import suppress
 from signal import SIGCONT, SIGKILL, SIGSTOP, SIGTERM
 
 import psutil
+import pytest
+
+
+def find_program(name):
+    """Return its path, or skip the test. Debian keeps servers off an ordinary user's PATH."""
+    path = shutil.which(name) or shutil.which(name, path="/usr/sbin")
+    if path is None:
+        pytest.skip(f"{name} is not installed")
+    return path
+
+
+def handed_to_nobody(folder):
+    """Return `Popen`'s options for a server that refuses to run as root, and give it the folder."""
+    if os.geteuid() != 0:
+        return {}
+    nobody = pwd.getpwnam("nobody")
+    os.chown(folder, nobody.pw_uid, nobody.pw_gid)
+    return {"user": nobody.pw_uid, "group": nobody.pw_gid, "extra_groups": []}
 
 
 def free_port():

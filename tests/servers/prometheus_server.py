@@ -1,22 +1,18 @@
 """Prometheus, with the configuration file in its folder."""
 
-import shutil
-
 import httpx
-import pytest
 
-from tests.servers.process import Server
+from tests.servers.process import Server, find_program
 
 
 class PrometheusServer(Server):
     def __init__(self, folder):
-        if shutil.which("prometheus") is None:
-            pytest.skip("prometheus is not installed")
+        self._program = find_program("prometheus")
         super().__init__(folder)
 
     def command(self):
         return [
-            "prometheus",
+            self._program,
             "--config.file=prometheus.yml",
             "--storage.tsdb.path=samples",
             f"--web.listen-address=127.0.0.1:{self.port}",

@@ -1,24 +1,21 @@
 """redis-server, keeping nothing on disk."""
 
-import shutil
-
-import pytest
 import redis
 from redis.backoff import NoBackoff
 from redis.retry import Retry
 
-from tests.servers.process import Server
+from tests.servers.process import Server, find_program
 
 
 class RedisServer(Server):
-    def __init__(self, folder):
-        if shutil.which("redis-server") is None:
-            pytest.skip("redis-server is not installed")
+    def __init__(self, folder, *options):
+        self._program, self._options = find_program("redis-server"), options
         super().__init__(folder)
         self.url = f"redis://127.0.0.1:{self.port}/0"
 
     def command(self):
-        return ["redis-server", "--bind", "127.0.0.1", "--port", self.port, "--save", ""]
+        listening = ["--bind", "127.0.0.1", "--port", self.port]
+        return [self._program, *listening, "--save", "", *self._options]
 
     def connect(self):
         return redis.Redis.from_url(self.url, retry=Retry(NoBackoff(), 0))
@@ -27,5 +24,7 @@ class RedisServer(Server):
         try:
             with self.connect() as connection:
                 return connection.ping()
+        except (redis.AuthenticationError, redis.ResponseError):
+            return True
         except redis.ConnectionError:
             return False
