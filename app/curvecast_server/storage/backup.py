@@ -1,9 +1,11 @@
 """Backups. Whichever database one is made from, it is a SQLite file that either can take in."""
 
+import os
 import shutil
 import sqlite3
+import sys
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -35,6 +37,7 @@ def back_up(database: Database, file: Path) -> int:
         # Closing folds the log into the file, but is silent if the disk fills up meanwhile.
         _check(draft)
         draft.rename(file)
+    _sync_folder(file.parent)
     return count
 
 
@@ -72,6 +75,20 @@ def _check(file: Path) -> None:
         verdict = str(error)
     if verdict != "ok":
         raise InvalidInput(f"The file is not a whole curvecast backup ({verdict}).")
+
+
+def _sync_folder(folder: Path) -> None:
+    """Put a new name in it on disk, as SQLite has done with the file's contents."""
+    with suppress(OSError):  # Windows and some network file systems cannot sync a folder.
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+            if sys.platform == "darwin":
+                import fcntl
+
+                fcntl.fcntl(descriptor, fcntl.F_FULLFSYNC)
+        finally:
+            os.close(descriptor)
 
 
 def _copy(source: sa.Connection, target: sa.Connection) -> int:

@@ -16,9 +16,9 @@ from alembic.script import ScriptDirectory
 from alembic.util import CommandError
 from sqlalchemy.dialects import postgresql, sqlite
 
-from curvecast_server.errors import InvalidSettings, StorageFull, StorageUnavailable
+from curvecast_server.errors import InvalidRequest, InvalidSettings, StorageFull, StorageUnavailable
 from curvecast_server.settings import Settings
-from curvecast_server.storage.postgresql import open_postgresql
+from curvecast_server.storage.postgresql import narrow_encoding, open_postgresql
 from curvecast_server.storage.prepared import run_text
 from curvecast_server.storage.sqlite import LOCK_WAIT_SECONDS, open_sqlite
 
@@ -26,7 +26,8 @@ _log = logging.getLogger(__name__)
 
 _MIGRATIONS = Path(__file__).with_name("migrations")
 _MIGRATION_LOCK = int.from_bytes(b"curvecas")
-_POSTGRESQL_DISK_FULL = "53100"
+_POSTGRESQL_DISK_FULL, _POSTGRESQL_UNTRANSLATABLE = "53100", "22P05"
+_MOVE_TO_UTF8 = "back the database up, and restore it into one that is in UTF8"
 _STATEMENT_FAULTS = (
     sa.exc.IntegrityError,
     sa.exc.DataError,
@@ -50,10 +51,9 @@ class Database:
     """
 
     def __init__(self, where: Settings | Path) -> None:
-        url = _file_url(where) if isinstance(where, Path) else _url(where)
-        self._is_sqlite = url.get_backend_name() == "sqlite"
-        self._engine = open_sqlite(url) if self._is_sqlite else open_postgresql(url)
-        self._name = url.database if self._is_sqlite else "at CURVECAST_DATABASE_URL"
+        self._engine = open_sqlite(_file_url(where)) if isinstance(where, Path) else _open(where)
+        self._is_sqlite = self._engine.name == "sqlite"
+        self._name = self._engine.url.database if self._is_sqlite else "at CURVECAST_DATABASE_URL"
         # A file's connections need no test, and the pool costs more than a live reading's queries.
         self._idle: list[sa.Connection] = []
         # SQLite has one writer. Threads that queue here are served sooner than by its polling.
@@ -67,6 +67,7 @@ class Database:
 
         Raises:
             StorageUnavailable, StorageFull: in place of the driver's errors.
+            InvalidRequest: for text that the database's encoding cannot hold.
         """
         try:
             connection = self._take()
@@ -76,7 +77,12 @@ class Database:
                 connection.close()  # The pool rolls it back.
                 raise
             self._give_back(connection)
-        except _STATEMENT_FAULTS:
+        except _STATEMENT_FAULTS as error:
+            if getattr(getattr(error, "orig", None), "sqlstate", "") == _POSTGRESQL_UNTRANSLATABLE:
+                raise InvalidRequest(
+                    "The database's encoding lacks a character of this text; "
+                    f"leave that out, or {_MOVE_TO_UTF8}."
+                ) from error
             raise  # a fault of the statement, which trying again would not mend
         except (sa.exc.DBAPIError, sa.exc.TimeoutError, sqlite3.Error) as error:
             raise _explain(getattr(error, "orig", error)) from error
@@ -116,6 +122,14 @@ class Database:
             config.set_main_option("script_location", str(_MIGRATIONS).replace("%", "%%"))
             command.upgrade(config, "head")
             connection.exec_driver_sql("COMMIT")
+
+    def warn_of_encoding(self) -> None:
+        """Log it if some text cannot be stored. What such a database holds must still open."""
+        if self._is_sqlite:
+            return
+        with self._starting() as connection:
+            if encoding := narrow_encoding(connection):
+                _log.warning("Text that %s lacks will be refused; %s.", encoding, _MOVE_TO_UTF8)
 
     def close(self) -> None:
         """Close every idle connection."""
@@ -163,22 +177,23 @@ def _file_url(file: Path) -> sa.URL:
     return sa.URL.create("sqlite", database=str(file.resolve()))
 
 
-def _url(settings: Settings) -> sa.URL:
+def _open(settings: Settings) -> sa.Engine:
     if settings.database_url is None:
         try:
             settings.data_dir.mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise InvalidSettings(f"CURVECAST_DATA_DIR cannot be made: {error}.") from error
-        return _file_url(settings.data_dir / "curvecast.db")
+        return open_sqlite(_file_url(settings.data_dir / "curvecast.db"))
+    text = settings.database_url.get_secret_value()
+    if not text.startswith("sqlite"):
+        return open_postgresql(text)
     try:
-        url = sa.make_url(settings.database_url.get_secret_value())
+        url = sa.make_url(text)
     except (sa.exc.ArgumentError, ValueError):
         raise InvalidSettings("CURVECAST_DATABASE_URL is not a valid URL.") from None
-    if url.get_backend_name() != "sqlite":
-        return url
     if url.database in (None, "", ":memory:"):
         raise InvalidSettings("CURVECAST_DATABASE_URL must name a file: sqlite:///path.")
-    return url
+    return open_sqlite(url)
 
 
 def _explain(cause: BaseException) -> StorageFull | StorageUnavailable:

@@ -1,5 +1,6 @@
 """The jobs table, which is also their queue: what is written here outlives any worker or Redis."""
 
+import json
 import uuid
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -198,9 +199,9 @@ class JobTable:
             with self._database.write() as connection:
                 connection.execute(jobs.delete().where(_held(job)))
         else:
-            self._update(
-                _held(job), **ended(status), outcome=orjson.dumps(outcome).decode(), **more
-            )
+            # Escaped to ASCII, so that a job can end in a database of any encoding.
+            text = json.dumps(orjson.loads(orjson.dumps(outcome)), separators=(",", ":"))
+            self._update(_held(job), **ended(status), outcome=text, **more)
 
     def _update(self, which: sa.ColumnElement[bool], **columns: Any) -> bool:
         with self._database.write() as connection:

@@ -24,6 +24,8 @@ def open_sqlite(url: sa.URL) -> sa.Engine:
 
 
 def _prepare(connection: sqlite3.Connection, _record: object) -> None:
+    # On macOS, a plain fsync leaves the data in the drive's cache. Elsewhere this does nothing.
+    connection.execute("PRAGMA fullfsync = ON")
     deadline = time.monotonic() + LOCK_WAIT_SECONDS
     while True:
         try:

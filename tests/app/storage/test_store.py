@@ -174,3 +174,8 @@ def test_live_readings_equal_one_list_merged_in_memory(store, monkeypatch, offse
         assert snapshot.readings().to_bytes() == expected.to_bytes()
         assert snapshot.count_readings() == len(expected)
         assert snapshot.clock_range() == tuple(expected.stamps.clock[[0, -1]])
+
+
+def test_sqlite_syncs_past_the_drives_cache_on_macos(runtime):
+    with runtime.store.database.connect() as connection:
+        assert connection.exec_driver_sql("PRAGMA fullfsync").scalar_one() == 1
