@@ -54,6 +54,7 @@ def open_runtime(settings: Settings) -> Iterator[Runtime]:
         if settings.redis_url is not None:
             redis = RedisConnection(settings.redis_url.get_secret_value())
             stack.callback(redis.close)
+            redis.check_server()
         lanes = open_lanes(settings.queue_size)
         for lane in lanes.values():
             stack.callback(lane.close)

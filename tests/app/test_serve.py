@@ -36,7 +36,7 @@ def test_the_demo_and_a_users_curves_survive_a_kill(start_server, redis_server):
         assert ok(server.client.get(f"{DEMO}/forecast")) == demo
         assert ok(predict(server.client)) == own
         commands = redis.info("commandstats")
-    assert "cmdstat_getex" in commands
+    assert "cmdstat_get" in commands
     assert "cmdstat_set" not in commands, "the new process computed what Redis had"
 
 

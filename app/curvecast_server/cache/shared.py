@@ -60,9 +60,10 @@ class RedisCache:
     def find(self, key: str) -> Arrays | None:
         """Return the arrays under `key`, if some process has computed them."""
         entry = PREFIX + key
-        data = self._call("GETEX", entry, "EX", _lifetime(entry))
+        data = self._call("GET", entry)
         if not isinstance(data, bytes):
             return None
+        self._call("EXPIRE", entry, _lifetime(entry))  # GETEX does both, but needs Redis 6.2.
         try:
             return decode(entry, data)
         except CorruptEntry:
