@@ -8,7 +8,7 @@ x-curvecast: &curvecast
     redis:
       condition: service_started
   restart: unless-stopped
-  # Longer than CURVECAST_DRAIN_SECONDS.
+  # Longer than CURVECAST_DRAIN_SECONDS and the 4 s that may follow them.
   stop_grace_period: 30s
   cap_drop: [ALL]
   security_opt: ["no-new-privileges:true"]
@@ -31,6 +31,7 @@ services:
       CURVECAST_API_KEYS: ${CURVECAST_API_KEYS:?set it in .env}
       CURVECAST_READ_API_KEYS: ${CURVECAST_READ_API_KEYS:-}
       CURVECAST_CORS_ORIGINS: ${CURVECAST_CORS_ORIGINS:-}
+      CURVECAST_ROOT_PATH: ${CURVECAST_ROOT_PATH:-}
       CURVECAST_RATE_LIMIT: ${CURVECAST_RATE_LIMIT:-}
       WEB_CONCURRENCY: ${WEB_CONCURRENCY:-1}
     ports:

@@ -1,12 +1,13 @@
 """The ASGI application: `uvicorn --factory curvecast_server.main:create_app`."""
 
 import gc
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
 from typing import Any
 
 from fastapi import FastAPI
 from fastapi.middleware.cors import CORSMiddleware
+from fastapi.routing import APIRoute
 
 from curvecast._runtime.parallel import limit_blas
 from curvecast.warm_up import warm_up
@@ -31,8 +32,10 @@ from curvecast_server.predictions import routes as predictions
 from curvecast_server.quality import routes as quality
 from curvecast_server.runtime import open_runtime
 from curvecast_server.settings import Settings, load_settings
+from curvecast_server.web.addresses import UnderRootPath, redirect_or_refuse
 from curvecast_server.web.openapi import complete_document
 from curvecast_server.web.problems import answer_errors_as_problems
+from curvecast_server.web.reads import HeadAsGet, IfNoneMatch
 from curvecast_server.web.shortcuts import add_shortcut
 
 _DESCRIPTION = """
@@ -40,12 +43,33 @@ Store a history of curves, show part of a new one, and get conformal bands for i
 (`forecast`), the heights of its peaks (`amplitude`) and their timing (`phase`).
 Errors are RFC 9457 problems with a stable `code`.
 """
+_ROUTERS = (
+    health.router,
+    metrics.router,
+    collections.router,
+    quality.router,
+    imports.router,
+    predictions.router,
+    backtests.router,
+    jobs.router,
+    fleets.router,
+    line_protocol.router,
+    covariates.router,
+    dashboard.router,
+    fleet_imports.router,
+    line_protocol.public,
+)
 
 
-def create_app(settings: Settings | None = None) -> FastAPI:
+def create_app(
+    settings: Settings | None = None, *, on_drained: Callable[[], None] = lambda: None
+) -> FastAPI:
     """Build the service. Nothing is opened until it starts.
 
-    Without `settings` it is the process's own program: it reads the environment and sets up logs.
+    Args:
+        settings: without them it is the process's own program, which reads the environment and
+            sets up logs.
+        on_drained: called once no request is left, before the service waits for its threads.
     """
     chosen = settings or load_settings()
     if settings is None:
@@ -61,6 +85,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         with open_runtime(chosen) as runtime, Dispatcher(runtime) as dispatcher:
             gate = Gate(chosen, runtime.redis)
             yield {"runtime": runtime, "dispatcher": dispatcher, "gate": gate}
+            on_drained()
 
     app = FastAPI(
         title="curvecast",
@@ -69,23 +94,41 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         lifespan=lifespan,
         docs_url=None,
         redoc_url=None,
+        # Its redirects name the host and scheme that the proxy used, and not the client.
+        redirect_slashes=False,
         # We keep our own logs and metrics. FastAPI would look for providers at each request.
         telemetry={"tracing": False, "metrics": False, "logs": False},
     )
-    features = collections, quality, imports, predictions, backtests, jobs, fleets, line_protocol
-    for feature in (health, metrics, *features, covariates, dashboard):
-        app.include_router(feature.router)
-    app.include_router(fleet_imports.router)
-    app.include_router(line_protocol.public)
+    _add_routes(app)
+    _add_middleware(app, chosen)
+    answer_errors_as_problems(app)
+    complete_document(app)
+    return app
+
+
+def _add_routes(app: FastAPI) -> None:
+    for router in _ROUTERS:
+        app.include_router(router)
     add_shortcut(app, collections.router, collections.add_readings)
     add_shortcut(app, predictions.router, predictions.forecast)
     add_shortcut(app, fleets.router, fleets.add_fleet_readings)
     add_shortcut(app, fleets.router, fleets.forecast_fleet)
-    if chosen.cors_origins:
+    app.router.default = redirect_or_refuse
+
+
+def _add_middleware(app: FastAPI, settings: Settings) -> None:
+    """Add them from the innermost to the outermost."""
+    app.add_middleware(IfNoneMatch)
+    app.add_middleware(HeadAsGet)
+    if settings.root_path:
+        routes = (route for router in _ROUTERS for route in router.routes)
+        paths = [route.path for route in routes if isinstance(route, APIRoute)]
+        app.add_middleware(UnderRootPath, root=settings.root_path, route_paths=paths)
+    if settings.cors_origins:
         app.add_middleware(
             CORSMiddleware,
-            allow_origins=chosen.cors_origins,
-            allow_methods=["GET", "POST", "PATCH", "DELETE"],
+            allow_origins=settings.cors_origins,
+            allow_methods=["GET", "HEAD", "POST", "PATCH", "DELETE"],
             allow_headers=["Authorization", "If-None-Match", "X-Request-ID"],
             expose_headers=[
                 "Content-Disposition",
@@ -97,6 +140,3 @@ def create_app(settings: Settings | None = None) -> FastAPI:
             allow_private_network=True,
         )
     app.add_middleware(ObserveRequests)
-    answer_errors_as_problems(app)
-    complete_document(app)
-    return app

@@ -13,6 +13,7 @@ from pydantic import (
     Field,
     SecretStr,
     ValidationError,
+    ValidationInfo,
     field_validator,
     model_validator,
 )
@@ -28,6 +29,7 @@ _SCHEMES = {
 _KEY = re.compile(r"[!-~]+")
 _HOST = r"[a-z0-9_-]+(\.[a-z0-9_-]+)*|\[[0-9a-f:.]+\]"
 _ORIGIN = re.compile(rf"[a-z][a-z0-9+.-]*://({_HOST})(:[0-9]+)?")
+_ROOT_PATH = re.compile(r"(/[A-Za-z0-9_~-][A-Za-z0-9_.~-]*)*")
 _DEFAULT_PORT = re.compile(r"^(?:(http://.*):80|(https://.*):443)$")
 
 
@@ -54,6 +56,13 @@ def _origin(text: str) -> str:
     return origin
 
 
+def _root_path(text: str) -> str:
+    path = text.removesuffix("/")
+    if not _ROOT_PATH.fullmatch(path):
+        raise ValueError("must be a path like /curvecast, of ASCII letters, digits and _ . ~ -")
+    return path
+
+
 def _host(text: str) -> str:
     host = text.lower().removesuffix(".")
     if host != "*" and not re.fullmatch(_HOST, host):
@@ -76,6 +85,7 @@ class Settings(BaseSettings):
         api_keys, read_api_keys: those that may do anything, and those that may only read.
         keyless_hosts: with no keys, the host names under which the service answers a network.
         cors_origins: the web pages, besides the service's own, that may call it.
+        root_path: the path under which a proxy offers the service.
         rate_limit: requests a minute for each key; 0 for no limit.
         drain_seconds: how long requests have to finish once the service is told to stop.
         cache_mb: memory for loaded histories, fitted state and answers, in each process.
@@ -98,6 +108,7 @@ class Settings(BaseSettings):
     read_api_keys: _Keys = ()
     keyless_hosts: _Hosts = ()
     cors_origins: _Origins = ()
+    root_path: Annotated[str, AfterValidator(_root_path)] = ""
     rate_limit: int = Field(default=0, ge=0)
     log_level: _LogLevel = "info"
     drain_seconds: int = Field(default=25, ge=0)
@@ -118,10 +129,10 @@ class Settings(BaseSettings):
 
     @field_validator("database_url", "redis_url")
     @classmethod
-    def _check_url(cls, url: SecretStr | None, info: Any) -> SecretStr | None:
+    def _check_url(cls, url: SecretStr | None, info: ValidationInfo) -> SecretStr | None:
         if url is None:
             return None
-        schemes = _SCHEMES[info.field_name]
+        schemes = _SCHEMES[str(info.field_name)]
         scheme, _, rest = url.get_secret_value().partition("://")
         if scheme not in schemes:
             raise ValueError(f"must start with {' or '.join(f'{s}://' for s in schemes)}")

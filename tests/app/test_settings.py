@@ -33,6 +33,8 @@ def refusal(folder, *arguments, **settings):
         ("CORS_ORIGINS", "board.example", "https://"),
         ("CORS_ORIGINS", "https://board.example/page", "no path"),
         ("KEYLESS_HOSTS", "api:8000", "port"),
+        ("ROOT_PATH", "curvecast", "like /curvecast"),
+        ("ROOT_PATH", '/a"><b', "like /curvecast"),
         ("RATE_LIMIT", "-1", "greater than"),
         ("CACHE_MB", "2GB", "integer"),
         ("LOG_LEVEL", "loud", "warning"),

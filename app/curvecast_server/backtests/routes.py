@@ -8,6 +8,7 @@ from curvecast_server.backtests import service
 from curvecast_server.backtests.schemas import BacktestRequest
 from curvecast_server.jobs.examples import QUEUED
 from curvecast_server.jobs.schemas import Job
+from curvecast_server.web.addresses import public_path
 from curvecast_server.web.openapi import answers
 from curvecast_server.web.routing import CollectionName, Service, in_lane, make_router
 
@@ -28,5 +29,5 @@ def start_backtest(
     """Score the bands on the collection's own history, as a job. `Location` is where to ask."""
     job = service.start(runtime, name, options)
     request.state.dispatcher.wake()
-    response.headers["Location"] = f"/v1/jobs/{job.id}"
+    response.headers["Location"] = public_path(request, f"/v1/jobs/{job.id}")
     return job

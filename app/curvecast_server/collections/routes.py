@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from fastapi import Body, Path, Query, Response
+from fastapi import Body, Path, Query, Request, Response
 
 from curvecast_server.collections import curves, examples, service
 from curvecast_server.collections.schemas import (
@@ -22,6 +22,7 @@ from curvecast_server.collections.schemas import (
 )
 from curvecast_server.contents.settings import CollectionSettings
 from curvecast_server.fields import Text
+from curvecast_server.web.addresses import public_path
 from curvecast_server.web.openapi import answers
 from curvecast_server.web.responses import json_response
 from curvecast_server.web.routing import CollectionName, Service, in_lane, make_router
@@ -35,11 +36,12 @@ CurveId = Annotated[Text, Path(alias="id", examples=["a"])]
 @in_lane("write")
 def create_collection(
     new: Annotated[NewCollection, Body(openapi_examples=examples.NEW_COLLECTIONS)],
+    request: Request,
     response: Response,
     runtime: Service,
 ) -> Collection:
     """Make a collection of curves, or with `period` and `step` an empty series."""
-    response.headers["Location"] = f"{router.prefix}/{new.name}"
+    response.headers["Location"] = public_path(request, f"{router.prefix}/{new.name}")
     return service.create(runtime, new)
 
 

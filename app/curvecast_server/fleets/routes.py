@@ -21,6 +21,7 @@ from curvecast_server.fleets.schemas import (
 )
 from curvecast_server.jobs.schemas import FleetJob
 from curvecast_server.metrics import TEXT_FORMAT
+from curvecast_server.web.addresses import public_path
 from curvecast_server.web.openapi import answers
 from curvecast_server.web.routing import CollectionName, Service, in_lane, make_router
 
@@ -127,5 +128,5 @@ def start_fleet_backtest(
     """Backtest every sensor as one job, which all workers share. `Location` is where to ask."""
     job = backtests.start(runtime, name, options)
     request.state.dispatcher.wake()
-    response.headers["Location"] = f"/v1/jobs/{job.id}"
+    response.headers["Location"] = public_path(request, f"/v1/jobs/{job.id}")
     return job

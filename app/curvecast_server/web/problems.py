@@ -1,7 +1,7 @@
 """Every error as an RFC 9457 problem, with a stable `code` and a `detail` that names its cause."""
 
 from collections.abc import Mapping, Sequence
-from http import HTTPMethod, HTTPStatus
+from http import HTTPStatus
 from typing import Any
 
 from fastapi import FastAPI, Request, Response
@@ -9,12 +9,12 @@ from fastapi.exceptions import RequestValidationError
 from pydantic import BaseModel, ConfigDict, Field
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
-from starlette.routing import Match
 
 from curvecast.data.curves import MAX_MAGNITUDE
 from curvecast.errors import CurvecastError
 from curvecast_server.errors import InvalidRequest
 from curvecast_server.fields import NAME_PATTERN
+from curvecast_server.web.addresses import allowed_methods, public_path
 from curvecast_server.web.responses import to_json
 
 MEDIA_TYPE = "application/problem+json"
@@ -88,21 +88,14 @@ async def _invalid_request(_: Request, error: RequestValidationError) -> Respons
 
 
 async def _http_error(request: Request, error: HTTPException) -> Response:
-    code, detail = HTTPStatus(error.status_code).name.lower(), str(error.detail)
-    if error.status_code in (404, 405):
-        detail = f"There is no route {request.method} {request.scope['path'][:200]}; see /docs."
-    headers = {"Allow": _allowed(request)} if error.status_code == 405 else error.headers
-    return problem(error.status_code, code, detail, headers)
-
-
-def _allowed(request: Request) -> str:
-    # Starlette names only the methods of the first route that has this path.
-    scope = {name: request.scope.get(name, "") for name in ("type", "path", "root_path")}
-    return ", ".join(
-        method
-        for method in HTTPMethod
-        if any(r.matches(scope | {"method": method})[0] is Match.FULL for r in request.app.routes)
-    )
+    status, path = error.status_code, request.scope["path"]
+    detail, headers = str(error.detail), error.headers
+    if status in (404, 405):
+        reference = public_path(request, "/docs")
+        detail = f"There is no route {request.method} {path[:200]}; see {reference}."
+    if status == 405:
+        headers = {"Allow": ", ".join(allowed_methods(request, path))}
+    return problem(status, HTTPStatus(status).name.lower(), detail, headers)
 
 
 async def _disconnected(_: Request, __: ClientDisconnect) -> Response:

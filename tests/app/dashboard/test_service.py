@@ -6,6 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.app.calls import create, create_series, refused
+from tests.servers.nginx_server import proxied
 
 READER, WRITER = "a-key-that-only-reads", "a-key-that-may-write"
 
@@ -30,6 +31,16 @@ def test_the_browser_refuses_to_read_text_as_html(tab):
     tab.page.evaluate("try { document.body.innerHTML = '<b>x</b>' } catch {}")
     tab.wait_until(lambda: tab.faults, "the violation")
     assert "TrustedHTML" in tab.faults.pop()
+
+
+def test_the_page_and_the_reference_work_under_a_proxys_path(new_tab, start_replica, tmp_path):
+    with proxied(start_replica(root_path="/city"), "/city", "/", tmp_path) as outside:
+        create_series(outside)
+        tab = new_tab(outside)
+        tab.page.goto("?collection=c")
+        tab.settle()
+        tab.page.get_by_role("link", name="API").click()
+        expect(tab.page.get_by_text("/v1/collections/{name}/forecast")).to_be_visible()
 
 
 def test_the_api_reference_needs_no_other_host(tab):

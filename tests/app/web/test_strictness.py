@@ -69,4 +69,4 @@ def test_query_parameters_are_refused_by_name(client):
 def test_unknown_routes_are_problems_too(client):
     refused(client.get("/v2/collections"), 404, "not_found", "/v2/collections")
     refused(client.put(C), 405, "method_not_allowed", "PUT")
-    assert client.put(C).headers["allow"] == "DELETE, GET, PATCH"
+    assert client.put(C).headers["allow"] == "DELETE, GET, HEAD, PATCH"
