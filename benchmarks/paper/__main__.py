@@ -23,7 +23,8 @@ from benchmarks.paper.report import Report
 from benchmarks.paper.simulations import CASES, PUBLISHED_REPLICATES, Results, replicate
 from benchmarks.paper.tables import example_table, simulation_tables
 from benchmarks.paper.targets import misses
-from curvecast._runtime.parallel import core_count, limit_blas
+from curvecast._runtime.cores import core_count
+from curvecast._runtime.parallel import limit_blas
 
 
 def simulate(replicates: int) -> Results:

@@ -6,26 +6,14 @@ from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import suppress
-from functools import cache, partial
-from pathlib import Path
+from functools import partial
 from typing import TypeVar
 
 from threadpoolctl import threadpool_limits
 
+from curvecast._runtime.cores import core_count
+
 _Result = TypeVar("_Result")
-_CPU_QUOTA = Path("/sys/fs/cgroup/cpu.max")
-
-
-@cache
-def core_count() -> int:
-    """Return the cores this process may use, within its affinity and a container's quota."""
-    affinity = getattr(os, "sched_getaffinity", None)
-    cores = len(affinity(0)) if affinity else os.cpu_count() or 1
-    try:
-        quota, period = map(int, _CPU_QUOTA.read_text().split())
-    except (OSError, ValueError):
-        return cores
-    return min(cores, -(-quota // period))
 
 
 def limit_blas() -> None:
