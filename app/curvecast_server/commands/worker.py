@@ -3,12 +3,14 @@
 import typer
 
 from curvecast_server.errors import InvalidSettings
+from curvecast_server.stopping import exit_on_sigterm
 
 
 def worker() -> None:
     """Run backtests and refits for the service with the same database and CURVECAST_REDIS_URL."""
     from curvecast_server.settings import load_settings
 
+    exit_on_sigterm()
     settings = load_settings()
     if settings.redis_url is None:
         raise InvalidSettings(

@@ -6,14 +6,14 @@ So a message may be lost, repeated or evicted without harm, and Redis holds one 
 import logging
 import time
 from typing import Any
-from urllib.parse import parse_qsl, urlencode, urlsplit
 
-from celery import Celery, signals
+from celery import signals
 
-from curvecast_server.cache.connection import PREFIX
+from curvecast_server.jobs.celery_app import make_app
 from curvecast_server.jobs.executors import Executor
 from curvecast_server.jobs.kinds import WORK
 from curvecast_server.jobs.runner import AT_ONCE, Runner
+from curvecast_server.stopping import GRACE_SECONDS, end_within
 from curvecast_server.storage.jobs import Backlog, JobKind
 
 _log = logging.getLogger(__name__)
@@ -29,7 +29,7 @@ class CeleryExecutor:
     """An `Executor` that calls on the workers, and on `fallback` when none comes."""
 
     def __init__(self, redis_url: str, fallback: Executor) -> None:
-        self._app = _make_app(redis_url, timeout=1)
+        self._app = make_app(redis_url, timeout=1)
         self._fallback = fallback
         self._paused_until = 0.0
 
@@ -60,7 +60,7 @@ class CeleryExecutor:
 
 def serve_jobs(redis_url: str, runner: Runner) -> int:
     """Be a worker until SIGTERM or Ctrl-C, and return the exit code."""
-    app = _make_app(redis_url, timeout=10)
+    app = make_app(redis_url, timeout=10)
 
     def run_jobs(kind: JobKind) -> None:
         while runner.run_next(kind):
@@ -68,6 +68,7 @@ def serve_jobs(redis_url: str, runner: Runner) -> int:
 
     def stop(**_: Any) -> None:
         runner.stop()
+        end_within(GRACE_SECONDS)
 
     app.task(run_jobs, name=_TASK, shared=False)
     signals.worker_shutting_down.connect(stop, weak=False)
@@ -89,42 +90,5 @@ def serve_jobs(redis_url: str, runner: Runner) -> int:
     return int(worker.exitcode or 0)
 
 
-def broker_url(redis_url: str) -> str:
-    """Rewrite redis-py's URL for Celery, which would not check a certificate by itself.
-
-    >>> broker_url("rediss://cache:6380?db=2&socket_timeout=3")
-    'rediss://cache:6380/2?ssl_cert_reqs=required'
-    >>> broker_url("unix:///run/redis.sock?db=2")
-    'redis+socket:///run/redis.sock?virtual_host=2'
-    """
-    url = urlsplit(redis_url)
-    given = dict(parse_qsl(url.query))
-    if url.scheme == "unix":
-        return f"redis+socket://{url.netloc}{url.path}?virtual_host={given.get('db', 0)}"
-    tls = {name: value for name, value in given.items() if name.startswith("ssl_")}
-    query = urlencode({"ssl_cert_reqs": "required"} | tls) if url.scheme == "rediss" else ""
-    return url._replace(path=f"/{given['db']}" if "db" in given else url.path, query=query).geturl()
-
-
 def _queue(kind: JobKind) -> str:
     return f"jobs:{kind}"
-
-
-def _make_app(redis_url: str, timeout: float) -> Any:
-    app = Celery("curvecast", broker=broker_url(redis_url), set_as_current=False)
-    app.conf.update(
-        accept_content=["json"],
-        task_serializer="json",
-        task_ignore_result=True,
-        task_publish_retry=False,
-        worker_enable_remote_control=False,
-        # This cancels only tasks that are acknowledged late; leaving it off logs a warning.
-        worker_cancel_long_running_tasks_on_connection_loss=True,
-        broker_connection_max_retries=None,
-        broker_transport_options={
-            "global_keyprefix": PREFIX,
-            "socket_timeout": timeout,
-            "socket_connect_timeout": timeout,
-        },
-    )
-    return app

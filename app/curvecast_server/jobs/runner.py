@@ -4,8 +4,9 @@ import logging
 import threading
 import time
 from collections.abc import Mapping
+from contextlib import suppress
 
-from curvecast._runtime.parallel import core_count
+from curvecast._runtime.cores import core_count
 from curvecast.errors import CurvecastError
 from curvecast_server.errors import StorageFull, StorageUnavailable
 from curvecast_server.jobs.errors import JobCrashed, WorkerLost
@@ -23,6 +24,7 @@ AT_ONCE: Mapping[JobKind, int] = dict.fromkeys(WORK, 1) | {"refit": min(core_cou
 """Half of a fit is algebra that frees the interpreter. More jobs would only contend for it."""
 
 _PAUSE_PER_SECOND_WORKED = 4
+_LAST_STEP_SECONDS = 1.0
 
 
 class _Interrupted(Exception):
@@ -37,6 +39,7 @@ class Runner:
         self._table = JobTable(runtime.store.database)
         self._turns = {kind: threading.Semaphore(count) for kind, count in AT_ONCE.items()}
         self._stopping = threading.Event()
+        self._running: dict[str, StoredJob] = {}
 
     def run_next(self, kind: JobKind) -> bool:
         """Run the oldest job that is due. False if there is none, or this runner is not free."""
@@ -53,10 +56,20 @@ class Runner:
             self._turns[kind].release()
 
     def stop(self) -> None:
-        """Take no more jobs, and hand back the running ones at their next step."""
+        """Take no more jobs, and hand back the running ones at their next step, or in a second."""
         self._stopping.set()
+        timer = threading.Timer(_LAST_STEP_SECONDS, self._hand_back)
+        timer.daemon = True
+        timer.start()
+
+    def _hand_back(self) -> None:
+        """The process will not wait for a long step, and its job must not count as lost."""
+        with suppress(StorageUnavailable, StorageFull):
+            for job in list(self._running.values()):
+                self._table.release(job)
 
     def _attempt(self, job: StoredJob) -> None:
+        self._running[job.id] = job
         try:
             if job.attempts > MAX_ATTEMPTS:
                 raise WorkerLost(
@@ -76,6 +89,8 @@ class Runner:
         else:
             _log.info("The %s %s of %s is done.", job.kind, job.id, job.collection)
             self._table.succeed(job, result)
+        finally:
+            del self._running[job.id]
 
     def _reporter(self, heartbeat: Heartbeat) -> Progress:
         step_began = time.monotonic()

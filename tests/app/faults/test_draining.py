@@ -2,11 +2,15 @@
 
 import sqlite3
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from signal import SIGTERM
+
+import psutil
+import pytest
 
 from tests.app.calls import C, create, ok, refused
 from tests.servers.process import wait_until
+from tests.servers.service import ServiceProcess
 
 
 @contextmanager
@@ -31,6 +35,34 @@ def test_a_request_under_way_is_finished_and_the_exit_is_clean(start_server):
         assert ok(request.result())["unit"] == "m"
     assert server.process.wait(60) == 0
     assert ok(server.start().client.get(C))["unit"] == "m"
+
+
+def test_the_process_does_not_wait_for_work_that_would_never_end(start_server):
+    server = start_server(drain_seconds=0)
+    with stopped_in_mid_write(server) as (_, blocker):
+        assert server.process.wait(60) == 0
+        assert blocker.in_transaction
+    assert "without waiting for work" in server.log
+    assert ok(server.start().client.get(C))["unit"] is None
+
+
+@pytest.mark.slow
+def test_workers_end_with_a_parent_that_is_killed(tmp_path):
+    with ServiceProcess(tmp_path, "--workers", "2") as server:
+        children = psutil.Process(server.process.pid).children()
+        try:
+            server.process.kill()
+            wait_until(lambda: not any(map(is_running, children)), "the workers to end", 60)
+        finally:
+            for child in filter(is_running, children):
+                child.kill()
+        assert not server.is_ready()
+
+
+def is_running(process):
+    with suppress(psutil.NoSuchProcess):
+        return process.status() != psutil.STATUS_ZOMBIE
+    return False
 
 
 def test_a_request_that_outlasts_the_drain_is_told_to_try_again(start_server):

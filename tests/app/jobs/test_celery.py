@@ -64,6 +64,20 @@ def test_a_worker_refits_and_backtests_through_a_flush_and_a_restart_of_redis(
         assert (stored(client, path).status, stored(client, path).attempts) == ("queued", 0)
 
 
+def test_another_programs_broker_in_the_environment_is_not_used(
+    start_replica, redis_server, tmp_path, patience, monkeypatch
+):
+    theirs = redis_server.url.removesuffix("0") + "5"
+    monkeypatch.setenv("CELERY_BROKER_URL", theirs)
+    monkeypatch.setenv("CELERY_BROKER_WRITE_URL", theirs)
+    with WorkerProcess(tmp_path, redis_url=redis_server.url) as worker:
+        create(client := start_replica(redis_url=redis_server.url))
+        assert runner_of_a_backtest(client) == "celery"
+        assert "ignores CELERY_BROKER_URL" in worker.log
+    with redis_server.connect() as redis:
+        assert list(redis.info("keyspace")) == ["db0"]
+
+
 def test_the_job_of_a_killed_worker_passes_to_another_and_fails_if_that_is_killed_too(
     start_replica, redis_server, tmp_path, patience
 ):

@@ -1,9 +1,12 @@
 """Jobs on the service's own threads."""
 
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
 import pytest
 
 from curvecast_server.jobs.kinds import WORK
-from curvecast_server.jobs.runner import MAX_ATTEMPTS
+from curvecast_server.jobs.runner import MAX_ATTEMPTS, Runner
 from curvecast_server.settings import Settings
 from curvecast_server.storage.jobs import JobTable
 from tests.app.calls import C, create, ok, predict, refused
@@ -60,6 +63,22 @@ def test_a_job_that_runs_too_long_fails(start_replica, monkeypatch):
     client = start_replica(job_timeout_seconds=0.1)
     create(client)
     assert ended(client, start(client))["error"]["code"] == "job_timed_out"
+
+
+def test_a_stop_hands_a_job_back_before_its_long_step_ends(runtime, monkeypatch):
+    step_may_end = threading.Event()
+    monkeypatch.setitem(WORK, "backtest", lambda *_: step_may_end.wait(120))
+    with runtime.store.write("c", create=True):
+        pass
+    table, runner = JobTable(runtime.store.database), Runner(runtime, "embedded")
+    job = table.add("backtest", "c", "{}", limit=1)
+    with ThreadPoolExecutor(1) as pool:
+        pool.submit(runner.run_next, "backtest")
+        wait_until(lambda: table.get(job.id).status == "running")
+        runner.stop()
+        wait_until(lambda: table.get(job.id).status == "queued", seconds=60)
+        step_may_end.set()
+    assert (table.get(job.id).status, table.get(job.id).attempts) == ("queued", 0)
 
 
 def test_a_job_whose_every_runner_is_lost_fails(runtime, start_replica):
