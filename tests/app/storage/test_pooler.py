@@ -25,8 +25,8 @@ def test_replicas_that_start_together_give_every_request_its_own_rows(start_repl
             writer, reader = replicas[hour % 2], replicas[1 - hour % 2]
             ok(writer.post(f"{path}/readings", json={"times": hours(hour, 1), "values": [number]}))
             assert ok(reader.get(path))["name"] == f"s{number}"
-            _, *rows = reader.get(f"{path}/export").text.split()
-            assert [float(row.split(",")[1]) for row in rows[: hour + 1]] == [number] * (hour + 1)
+            _, *rows = reader.get(f"{path}/export?format=csv").text.split()
+            assert [float(row.split(",")[1]) for row in rows] == [number] * (hour + 1)
             ok(reader.get(f"{C}/forecast", params={"bands": "forecast"}))
 
     with ThreadPoolExecutor(6) as pool:
