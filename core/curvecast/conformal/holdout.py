@@ -39,9 +39,10 @@ class Scored:
 
     def paths(self) -> Floats:
         """Return (n, D) futures: the centre plus each ranked curve's residual, at the new scale."""
-        errors = self.residuals.base * self.scales.new[:, None] / self.scales.calibration
-        paths: Floats = self.residuals.centre + errors.T
-        return paths
+        paths = self.residuals.base * self.scales.new[:, None]
+        paths /= self.scales.calibration
+        paths += self.residuals.centre[:, None]
+        return paths.T
 
 
 @dataclass(frozen=True, eq=False)
@@ -146,7 +147,7 @@ def _untuned_neighborhood(work: Workspace, target: Target) -> Scored:
 def _fit(work: Workspace, target: Target, sample: Sample) -> HoldoutFit:
     method, training = work.question.method, sample.training
     responses = target.responses()[sample.first :]
-    kernel, ridge_error = work.question.kernel, np.inf
+    kernel, ridged, ridge_error = work.question.kernel, None, np.inf
     if method.smoother != "neighborhood":
         ridged, ridge_error = _fit_ridge(work, target, sample, responses)
         if method.smoother == "ridge":
@@ -159,8 +160,9 @@ def _fit(work: Workspace, target: Target, sample: Sample) -> HoldoutFit:
         else work.distances.within()[sample.first :, sample.first :][training, training]
     )
     bandwidth, errors = neighborhood.tune(within, responses[training], kernel, method.bandwidths)
-    if np.abs(errors).mean() >= ridge_error * (1 - 1e-9):
+    if ridged and np.abs(errors).mean() >= ridge_error * (1 - 1e-9):
         return ridged
+    ridged = None  # It is as large as the fit that takes its place.
     distances = work.distances.within()[sample.first :, sample.first :]
     fitted = neighborhood.fit(distances, responses, sample.training_size, kernel, bandwidth)
     return HoldoutFit(fitted, typical_scale(errors, target.points))

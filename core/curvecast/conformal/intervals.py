@@ -7,9 +7,11 @@ is the argument of Vovk, Gammerman and Shafer (2005, section 2.3) for ridge regr
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial, reduce
 
 import numpy as np
 
+from curvecast._runtime.blocks import by_row_blocks, row_blocks
 from curvecast._runtime.compiled import compiled
 from curvecast.arrays import MATRIX, VECTOR, Floats
 from curvecast.conformal.ranks import conformal_rank
@@ -62,12 +64,16 @@ def pointwise(residuals: Residuals, scales: Scales, levels: Sequence[float]) -> 
     """
     count = residuals.base.shape[1]
     ranks = np.array([conformal_rank(level, count) - 1 for level in levels])
-    ends = _ends(*_operands(residuals, scales), np.ascontiguousarray(scales.skew))
-    first = ranks.min()
-    ends.partition(first)
-    if len(ranks) > 1:
-        ends[..., first:].sort()
-    below, above = ends[..., ranks].transpose(0, 2, 1)
+    first, skew = ranks.min(), np.ascontiguousarray(scales.skew)
+
+    def ranked_ends(rows: slice) -> Floats:
+        ends = _ends(*_operands(residuals, scales, rows), skew[rows])
+        ends.partition(first)
+        if len(ranks) > 1:
+            ends[..., first:].sort()
+        return ends[..., ranks].transpose(1, 0, 2)
+
+    below, above = by_row_blocks(ranked_ends, *residuals.base.shape).transpose(1, 2, 0)
     return Edges(residuals.centre, residuals.centre - below, residuals.centre + above)
 
 
@@ -77,16 +83,18 @@ def one_sided(residuals: Residuals, scales: Scales, levels: Sequence[float]) -> 
     The score is the signed residual. The new one, z/σ, equals curve i's at z = bᵢσ/(σᵢ − wᵢσ), so
     the bounds are the k-th largest and the k-th smallest of those.
     """
-    new = scales.new[:, None]
-    room = np.broadcast_to(scales.calibration - residuals.coupling * new, residuals.base.shape)
-    ranks = [conformal_rank(level, room.shape[1]) - 1 for level in levels]
+    ranks = [conformal_rank(level, residuals.base.shape[1]) - 1 for level in levels]
 
-    def reach(sign: int) -> Floats:
-        crossings = np.full(room.shape, np.inf)
-        np.divide(sign * residuals.base * new, room, out=crossings, where=room > 0)
-        return np.sort(crossings)[:, ranks].T
+    def ranked_crossings(sign: int, rows: slice) -> Floats:
+        base, coupling, calibration, new = _operands(residuals, scales, rows)
+        room, crossings = calibration - coupling * new[:, None], np.full(base.shape, np.inf)
+        np.divide(sign * base * new[:, None], room, out=crossings, where=room > 0)
+        return np.sort(crossings)[:, ranks]
 
-    return Edges(residuals.centre, residuals.centre - reach(-1), residuals.centre + reach(1))
+    below, above = (
+        by_row_blocks(partial(ranked_crossings, sign), *residuals.base.shape).T for sign in (-1, 1)
+    )
+    return Edges(residuals.centre, residuals.centre - below, residuals.centre + above)
 
 
 def simultaneous(residuals: Residuals, scales: Scales, levels: Sequence[float]) -> Edges:
@@ -95,7 +103,9 @@ def simultaneous(residuals: Residuals, scales: Scales, levels: Sequence[float]) 
     The score is that of Diquigiovanni, Fontana and Vantini (2022). With base b and coupling w, ρ is
     the k-th smallest maxₜ |bᵢ(t)|/(σᵢ(t) − |wᵢ(t)|·σ(t)).
     """
-    reach = _kth_smallest(_sup_radii(*_operands(residuals, scales)), levels)[:, None] * scales.new
+    blocks = row_blocks(*residuals.base.shape)
+    radii = reduce(np.maximum, (_sup_radii(*_operands(residuals, scales, rows)) for rows in blocks))
+    reach = _kth_smallest(radii, levels)[:, None] * scales.new
     return Edges(residuals.centre, residuals.centre - reach, residuals.centre + reach)
 
 
@@ -111,16 +121,19 @@ def _kth_smallest(scores: Floats, levels: Sequence[float]) -> Floats:
     return np.sort(scores)[[conformal_rank(level, len(scores)) - 1 for level in levels]]
 
 
-def _operands(residuals: Residuals, scales: Scales) -> tuple[Floats, Floats, Floats, Floats]:
-    calibration = scales.calibration
+def _operands(
+    residuals: Residuals, scales: Scales, rows: slice
+) -> tuple[Floats, Floats, Floats, Floats]:
+    """Return b, w, σᵢ and σ of some of the responses, as the compiled functions take them."""
+    calibration, coupling = scales.calibration[rows], residuals.coupling
     if calibration.shape[1] == 1:
         calibration = calibration.repeat(residuals.base.shape[1], axis=1)
     contiguous = np.ascontiguousarray
     return (
-        contiguous(residuals.base),
-        contiguous(residuals.coupling),
+        contiguous(residuals.base[rows]),
+        contiguous(coupling[rows] if len(coupling) > 1 else coupling),
         contiguous(calibration),
-        contiguous(scales.new),
+        contiguous(scales.new[rows]),
     )
 
 

@@ -5,28 +5,24 @@ The bandwidth is fixed, or it is the one that gives the shortest interval.
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
+from curvecast._runtime.lazy import lazy
 from curvecast.arrays import Floats
-from curvecast.conformal.holdout import (
-    Scored,
-    neighborhood_choices,
-    training_scales,
-)
+from curvecast.conformal.holdout import Scored, neighborhood_choices, training_scales
 from curvecast.conformal.intervals import Edges, Scales
 from curvecast.conformal.target import Target
 from curvecast.conformal.workspace import Workspace
 from curvecast.smoothers import neighborhood
-from curvecast.smoothers.neighborhood import NeighborhoodFit
+from curvecast.smoothers.neighborhood import Centred, NeighborhoodFit
 
 QUANTILES = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5)
 """The default candidates for the bandwidth, as quantiles of the distances."""
 
 
 @dataclass(frozen=True)
-class _Candidates:
+class _Bandwidths:
     bandwidths: tuple[float, ...]
 
 
@@ -36,58 +32,89 @@ class _FixedFit:
     typical_scale: Floats
 
 
-def candidates(work: Workspace, target: Target) -> list[Scored]:
-    """Score the new curve under each bandwidth, fitting and ranking on the calibration part."""
-    method, part = work.question.method, slice(target.training_size, None)
-    kernel = work.question.kernel
+@dataclass(frozen=True, eq=False)
+class Candidates:
+    """The bandwidths that a target may take. Each fits and ranks on the calibration part."""
 
-    def quantiles() -> _Candidates:
-        distances = work.distances.within()[part, part]
-        return _Candidates(neighborhood.distance_quantiles(distances, QUANTILES))
+    work: Workspace
+    target: Target
 
-    def fit(bandwidth: float) -> _FixedFit:
-        responses = target.responses()
-        fitted = neighborhood.fit(
-            work.distances.within()[part, part], responses[part], 0, kernel, bandwidth
-        )
-        return _FixedFit(fitted, training_scales(responses, target).new)
+    @lazy
+    def bandwidths(self) -> tuple[float, ...]:
+        work, method = self.work, self.work.question.method
 
-    bandwidths = (
-        [method.bandwidth]
-        if method.bandwidth
-        else method.bandwidths
-        or work.fits.get("fit", (part, work.question.metric), _Candidates, quantiles).bandwidths
-    )
-    scored = []
-    for bandwidth in map(float, bandwidths):
-        parts = (target.key, part, work.question.metric, kernel, bandwidth)
-        fitted = work.fits.get("fit", parts, _FixedFit, partial(fit, bandwidth))
-        residuals = neighborhood.residuals(fitted.smoother, work.distances.to_new[part], kernel)
+        def quantiles() -> _Bandwidths:
+            return _Bandwidths(neighborhood.distance_quantiles(self._distances, QUANTILES))
+
+        if given := (float(method.bandwidth),) if method.bandwidth else method.bandwidths:
+            return given
+        parts = self._part, work.question.metric
+        return work.fits.get("fit", parts, _Bandwidths, quantiles).bandwidths
+
+    def score(self, bandwidth: float) -> Scored:
+        """Score the new curve under one bandwidth."""
+        work, kernel = self.work, self.work.question.kernel
+
+        def fit() -> _FixedFit:
+            centred, scale = self._responses
+            smoother = neighborhood.fit_centred(self._distances, centred, 0, kernel, bandwidth)
+            return _FixedFit(smoother, scale)
+
+        parts = (self.target.key, self._part, work.question.metric, kernel, bandwidth)
+        fitted = work.fits.get("fit", parts, _FixedFit, fit)
+        to_new = work.distances.to_new[self._part]
+        residuals = neighborhood.residuals(fitted.smoother, to_new, kernel)
         choices = neighborhood_choices(work, bandwidth)
-        if method.bandwidth:
+        if work.question.method.bandwidth:
             choices["tuning"] = "none"
-        scored.append(Scored(residuals, Scales.shared(fitted.typical_scale), choices))
-    return scored
+        return Scored(residuals, Scales.shared(fitted.typical_scale), choices)
+
+    @property
+    def _part(self) -> slice:
+        return slice(self.target.training_size, None)
+
+    @lazy
+    def _distances(self) -> Floats:
+        return self.work.distances.within()[self._part, self._part]
+
+    @lazy
+    def _responses(self) -> tuple[Centred, Floats]:
+        """Those of the calibration part, and their (D,) typical scale."""
+        responses = self.target.responses()
+        return Centred.of(responses[self._part], 0), training_scales(responses, self.target).new
 
 
 def shortest(
-    scored: Sequence[Scored], read: Callable[[Scored], Edges], levels: Sequence[float], local: bool
+    candidates: Candidates, read: Callable[[Scored], Edges], levels: Sequence[float], *, local: bool
 ) -> tuple[Edges, Scored]:
     """Pick the shortest band at each level: at each point if `local`, else on average.
 
     Levels may pick different bandwidths, so each band is widened to hold those of lower levels.
-    The candidate that comes with it is the commonest pick.
+    The candidate that comes with it is the commonest pick. Only one is in memory at a time.
     """
-    bands = [read(candidate) for candidate in scored]
-    lower, upper = np.array([b.lower for b in bands]), np.array([b.upper for b in bands])
-    lengths = upper - lower
-    if not local:
-        lengths = np.broadcast_to(lengths.mean(axis=2, keepdims=True), lengths.shape)
-    best = lengths.argmin(axis=0)
-    lower, upper = (np.take_along_axis(edge, best[None], axis=0)[0] for edge in (lower, upper))
-    order = np.argsort(levels)
+    bandwidths, order = candidates.bandwidths, np.argsort(levels)
+    scored = candidates.score(bandwidths[0])
+    edges = read(scored)
+    point, lower, upper = edges.point, edges.lower.copy(), edges.upper.copy()
+    least, picks = _lengths(edges, local), np.zeros(len(point), np.int64)
+    for index, bandwidth in enumerate(bandwidths[1:], start=1):
+        del scored
+        edges = read(scored := candidates.score(bandwidth))
+        lengths = _lengths(edges, local)
+        shorter = lengths < least
+        least = np.where(shorter, lengths, least)
+        lower, upper = np.where(shorter, edges.lower, lower), np.where(shorter, edges.upper, upper)
+        point = np.where(shorter[order[0]], edges.point, point)
+        picks = np.where(shorter[order[0]], index, picks)
     lower[order] = np.minimum.accumulate(lower[order])
     upper[order] = np.maximum.accumulate(upper[order])
-    point = np.take_along_axis(np.array([b.point for b in bands]), best[order[:1]], axis=0)[0]
-    commonest = int(np.bincount(best[order[0]]).argmax())
-    return Edges(point, lower, upper), scored[commonest]
+    if (commonest := int(np.bincount(picks).argmax())) != len(bandwidths) - 1:
+        del scored
+        scored = candidates.score(bandwidths[commonest])
+    return Edges(point, lower, upper), scored
+
+
+def _lengths(edges: Edges, local: bool) -> Floats:
+    """Return (levels, D) lengths if `local`, and else their (levels, 1) means."""
+    lengths = edges.upper - edges.lower
+    return lengths if local else lengths.mean(axis=1, keepdims=True)

@@ -52,9 +52,8 @@ def conformal_band(
         return shape(scored.residuals, scored.scales, levels)
 
     if follows_paper(method):
-        candidates = paper.candidates(work, target)
         local = method.tuning == "local" and not joint
-        edges, scored = paper.shortest(candidates, read, levels, local)
+        edges, scored = paper.shortest(paper.Candidates(work, target), read, levels, local=local)
         if edges.finite:
             guarantee = proved if method.bandwidth else "empirical"
             return Outcome(edges, guarantee, size, scored.choices, scored)

@@ -9,7 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
+from scipy.signal import fftconvolve
 
+from curvecast._runtime.blocks import by_row_blocks
 from curvecast.arrays import Floats
 from curvecast.conformal.intervals import Scales
 from curvecast.smoothers.covariances import Batches, NewCovariances, weighted_sums
@@ -23,6 +25,8 @@ MIN_CURVES = 40
 _FLOOR = 0.15
 _NEGLIGIBLE = 1e-290
 """A fraction of a smaller scale could round to zero."""
+_WIDE = 8
+"""From this width in grid steps, a Gaussian is quicker to apply by the Fourier transform."""
 _SEARCH = Search(steps=1, signal=0.1, noise=0.9, robust=False)
 """How difficult a curve will be is mostly unpredictable, so the search starts there."""
 
@@ -41,10 +45,15 @@ def difficulty_of(scaled: Floats, points: int) -> Floats:
 
     The square root keeps a few very bad curves from deciding the fit.
     """
-    roots = np.sqrt(_over_time(np.abs(scaled), points / 34))
+
+    def root_sizes(rows: slice) -> Floats:
+        return np.sqrt(_quickly_over_time(np.abs(scaled[rows]), points / 34))
+
+    roots = by_row_blocks(root_sizes, *scaled.shape)
     usual = roots.mean(axis=0)
-    deviations: Floats = (roots - usual) / np.maximum(usual, 0.1)
-    return deviations
+    roots -= usual
+    roots /= np.maximum(usual, 0.1)
+    return roots
 
 
 def scale_factor(predicted: Floats) -> Floats:
@@ -109,14 +118,34 @@ def fit_scales(residuals: Floats, features: Features, batches: Batches, points: 
     difficulty = difficulty_of(residuals / typical, points)
     weights, matrix, factor = tune_difficulty(features, batches, difficulty, 0)
     duals = factor.T @ (factor @ difficulty)
-    held_out = difficulty - duals / (factor**2).sum(axis=0)[:, None]
-    below, above = reaches(residuals / typical / scale_factor(held_out), points)
-    calibration = typical * scale_factor(matrix[len(difficulty) :, : len(difficulty)] @ duals)
-    return ScaleFit(
-        typical, above / below, np.ascontiguousarray(calibration.T), DifficultyFit(weights, duals)
-    )
+    precisions = (factor**2).sum(axis=0)[:, None]
+
+    def scores(rows: slice) -> Floats:
+        held_out = difficulty[rows] - duals[rows] / precisions[rows]
+        scaled: Floats = residuals[rows] / typical / scale_factor(held_out)
+        return scaled
+
+    below, above = reaches(by_row_blocks(scores, *residuals.shape), points)
+    across = matrix[: len(difficulty), len(difficulty) :]
+
+    def of_calibration_part(rows: slice) -> Floats:
+        return typical[rows, None] * scale_factor(duals[:, rows].T @ across)
+
+    calibration = by_row_blocks(of_calibration_part, len(typical), across.shape[1])
+    return ScaleFit(typical, above / below, calibration, DifficultyFit(weights, duals))
 
 
 def _over_time(values: Floats, width: float) -> Floats:
     smoothed: Floats = gaussian_filter1d(values, width, axis=-1, mode="nearest")
     return smoothed
+
+
+def _quickly_over_time(sizes: Floats, width: float) -> Floats:
+    """As `_over_time`, for (k, D) sizes of about 1: its rounding is that of a row's largest."""
+    if width < _WIDE:
+        return _over_time(sizes, width)
+    radius = int(4 * width + 0.5)  # Where scipy cuts its Gaussian off.
+    kernel = np.exp(-0.5 * (np.arange(-radius, radius + 1) / width) ** 2)
+    padded = np.pad(sizes, [(0, 0), (radius, radius)], mode="edge")
+    smoothed: Floats = fftconvolve(padded, kernel[None] / kernel.sum(), "valid", axes=1)
+    return smoothed.clip(min=0)

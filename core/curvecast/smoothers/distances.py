@@ -1,9 +1,12 @@
 """Distances between what curves show through one window."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
+from typing import TypeAlias
 
 import numpy as np
-from scipy.spatial.distance import cdist
+from scipy.spatial.distance import cdist, pdist, squareform
 
 from curvecast.arrays import Floats
 from curvecast.data.curves import to_unit_interval
@@ -11,6 +14,8 @@ from curvecast.data.observation import Window
 from curvecast.elastic.distance import amplitude_distances
 from curvecast.errors import InvalidOption
 from curvecast.options import Distance, FragmentWeights, Method
+
+_Coordinates: TypeAlias = Callable[[Floats], Floats]
 
 _MAX_ALIGNED_CELLS = 5e9
 """About a minute of one core."""
@@ -35,12 +40,11 @@ class Metric:
 
     def between(self, window: Window, left: Floats, right: Floats | None = None) -> Floats:
         """Return the (n, k) distances from (n, m) values to (k, m) values, or to themselves."""
-        other = left if right is None else right
-        total = np.zeros((len(left), len(other)))
+        total = np.zeros((len(left), len(left if right is None else right)))
         if not window.fragments:
             return total
         if self.distance == "euclidean":
-            return _euclidean(left, other)
+            return _euclidean(left, right, np.asarray)
         if self.distance == "amplitude" and right is None:
             _refuse_slow_alignment(len(left), window)
         times = to_unit_interval(window.times, window.grid)
@@ -51,16 +55,16 @@ class Metric:
         for part, length, share in zip(
             window.fragments, lengths, shares / shares.sum(), strict=True
         ):
+            ours, theirs = left[:, part], None if right is None else right[:, part]
             if self.distance == "l2":
                 roots = np.sqrt(_trapezoid_weights(times[part], length))
-                total += share * _euclidean(left[:, part] * roots, other[:, part] * roots)
+                total += share * _euclidean(ours, theirs, partial(np.multiply, roots))
             elif part.stop - part.start < 2:
                 continue
             elif self.distance == "fisher_rao":
-                total += share * _euclidean(_root_rises(left[:, part]), _root_rises(other[:, part]))
+                total += share * _euclidean(ours, theirs, _root_rises)
             else:
-                rest = None if right is None else right[:, part]
-                total += share * amplitude_distances(left[:, part], rest, times[part])
+                total += share * amplitude_distances(ours, theirs, times[part])
         return total
 
 
@@ -74,8 +78,11 @@ def _refuse_slow_alignment(count: int, window: Window) -> None:
         )
 
 
-def _euclidean(left: Floats, right: Floats) -> Floats:
-    distances: Floats = cdist(left, right)
+def _euclidean(left: Floats, right: Floats | None, coordinates: _Coordinates) -> Floats:
+    """Without `right`, each pair is measured once. Its distance is the same to the last bit."""
+    if right is None and len(left):
+        return np.asarray(squareform(pdist(coordinates(left))))
+    distances: Floats = cdist(coordinates(left), coordinates(left if right is None else right))
     return distances
 
 

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import expit
 
+from curvecast._runtime.blocks import by_row_blocks
 from curvecast.arrays import Floats, Ints
 from curvecast.options import Kernel
 from curvecast.smoothers.despiking import despike_training
@@ -18,6 +19,23 @@ from curvecast.smoothers.residuals import Residuals
 
 _MIN_NEIGHBORS = 3
 """A bandwidth that leaves the typical curve fewer neighbours than this risks unbounded bands."""
+
+
+@dataclass(frozen=True, eq=False)
+class Centred:
+    """(D, n) `responses` less the first curve's, the (D,) `offset`.
+
+    With one curve's values taken off, a response that never varies is reproduced exactly.
+    """
+
+    offset: Floats
+    responses: Floats
+
+    @classmethod
+    def of(cls, responses: Floats, training_size: int) -> "Centred":
+        """Take (n, D) responses, and despike those of the training part."""
+        responses = despike_training(responses, training_size)
+        return cls(responses[0].copy(), np.subtract(responses.T, responses[0, :, None], order="C"))
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,30 +76,29 @@ def weights(distances: Floats, kernel: Kernel, bandwidth: float) -> tuple[Floats
     return raw / total[:, None], peak + np.log(total)
 
 
-def leave_one_out(distances: Floats, responses: Floats, kernel: Kernel, bandwidth: float) -> Floats:
-    """Return the (n, D) residuals of predicting each curve from the others."""
-    centred: Floats = responses - responses[0]
-    return centred - weights(_without_self(distances, 0), kernel, bandwidth)[0] @ centred
-
-
 def fit(
     distances: Floats, responses: Floats, ranked_from: int, kernel: Kernel, bandwidth: float
 ) -> NeighborhoodFit:
     """Prepare all that does not involve the new curve; the curves from `ranked_from` calibrate."""
-    responses = despike_training(responses, ranked_from)
-    # With one curve's values taken off, a response that never varies is reproduced exactly.
-    centred = responses - responses[0]
+    centred = Centred.of(responses, ranked_from)
+    return fit_centred(distances, centred, ranked_from, kernel, bandwidth)
+
+
+def fit_centred(
+    distances: Floats, centred: Centred, ranked_from: int, kernel: Kernel, bandwidth: float
+) -> NeighborhoodFit:
+    """As `fit`, for responses that several bandwidths share."""
     others = _without_self(distances[ranked_from:], ranked_from)
     nearest = others.min(axis=1)
-    if len(responses) > 1:
+    if len(distances) > 1:
         shares, log_sums = weights(others, kernel, bandwidth)
     else:
         shares, log_sums = np.zeros((1, 1)), np.array([-np.inf])
     return NeighborhoodFit(
         bandwidth=bandwidth,
-        offset=responses[0].copy(),
-        responses=np.ascontiguousarray(centred.T),
-        fitted=np.ascontiguousarray((shares @ centred).T),
+        offset=centred.offset,
+        responses=centred.responses,
+        fitted=centred.responses @ shares.T,
         log_sums=log_sums,
         nearest=nearest,
         ties=(others == nearest[:, None]).sum(axis=1),
@@ -99,8 +116,13 @@ def residuals(fit: NeighborhoodFit, distances: Floats, kernel: Kernel) -> Residu
     if lonely.any():
         tied = (distances[ranked] == fit.nearest) / (fit.ties + 1)
         share = np.where(lonely, (distances[ranked] < fit.nearest) + tied, share)
-    base = fit.responses[:, ranked] - (1 - share) * fit.fitted - share * centre[:, None]
-    return Residuals(centre + fit.offset, base, -share[None])
+
+    def base(rows: slice) -> Floats:
+        own: Floats = fit.responses[rows, ranked] - (1 - share) * fit.fitted[rows]
+        own -= share * centre[rows, None]
+        return own
+
+    return Residuals(centre + fit.offset, by_row_blocks(base, *fit.fitted.shape), -share[None])
 
 
 def tune(
@@ -114,17 +136,17 @@ def tune(
         if candidates
         else (distance_quantiles(distances, (0.5,))[0] * 4 * 0.65 ** np.arange(14)).tolist()
     )
-    best: tuple[float, float, Floats] | None = None
+    best, least, errors = widest_first[0], np.inf, np.empty(centred.shape)
     for bandwidth in widest_first:
         shares = weights(others, kernel, bandwidth)[0]
-        if best and not candidates and np.median((shares**2).sum(axis=1)) > 1 / _MIN_NEIGHBORS:
+        may_stop = not candidates and least < np.inf
+        if may_stop and np.median((shares**2).sum(axis=1)) > 1 / _MIN_NEIGHBORS:
             break
-        errors = centred - shares @ centred
-        error = float(np.abs(errors).mean())
-        if best is None or error < best[0] * (1 - 1e-9):
-            best = error, bandwidth, errors
-    assert best is not None
-    return best[1:]
+        np.subtract(centred, np.matmul(shares, centred, out=errors), out=errors)
+        if (error := float(np.abs(errors, out=errors).mean())) < least * (1 - 1e-9):
+            best, least = bandwidth, error
+    np.matmul(weights(others, kernel, best)[0], centred, out=errors)
+    return best, np.subtract(centred, errors, out=errors)
 
 
 def default_bandwidth(distances: Floats, kernel: Kernel) -> float:

@@ -13,6 +13,7 @@ from functools import partial
 
 import numpy as np
 
+from curvecast._runtime.blocks import row_blocks
 from curvecast._runtime.parallel import run_together
 from curvecast.arrays import Floats
 from curvecast.smoothers import rank_one
@@ -84,14 +85,14 @@ class Blend:
     ) -> "Blend":
         """Tune on the curves of `batches`; fit to all (n, D) `responses` at their `horizons`."""
         tuning, covariances = batches.rows, batches.values
-        responses = despike_training(responses, tuning.stop)
-        offset = np.median(responses[tuning], axis=0)
-        centred, sources = responses - offset, noise_sources(features)
+        training = despike_training(responses[: tuning.stop], tuning.stop)
+        offset = np.median(training[tuning], axis=0)
+        training, sources = training - offset, noise_sources(features)
         shares = _shares(horizons, responses.shape[1])
         tune = partial(maximise_marginal_likelihood, search=_SEARCH)
         tuned: list[Weights] = run_together(
             *(
-                partial(tune, covariances, sources[:, tuning], centred[tuning][:, s > 0.4])
+                partial(tune, covariances, sources[:, tuning], training[tuning][:, s > 0.4])
                 for s in shares
             )
         )
@@ -113,7 +114,12 @@ class Blend:
                 for pair in zip(matrices, noise + outlier_variance, strict=True)
             )
         )
-        innovations = centred.T @ matrices.transpose(0, 2, 1)
+        innovations = np.empty((len(matrices), len(offset), len(responses)))
+        for block in row_blocks(len(offset), len(responses)):
+            centred = np.vstack(
+                [training[:, block], responses[tuning.stop :, block] - offset[block]]
+            )
+            np.matmul(centred.T, matrices.mT, out=innovations[:, block])
         precisions = matrices.diagonal(axis1=1, axis2=2)[:, tuning] ** 2
         usual_variance = np.median(1 / precisions, axis=1, keepdims=True)
         return cls(
@@ -150,7 +156,8 @@ class Blend:
         """Return plain and studentised (count, D) residuals among the first curves alone."""
         whiteners = self.whiteners[:, :count, :count]
         precisions = (whiteners**2).sum(axis=1)
-        errors = self.innovations[..., :count] @ whiteners / precisions[:, None]
+        errors = self.innovations[..., :count] @ whiteners
+        errors /= precisions[:, None]
         return self.mix(errors, 1 / precisions, slice(count))
 
     def mix(self, errors: Floats, variances: Floats, rows: slice) -> tuple[Floats, Floats]:

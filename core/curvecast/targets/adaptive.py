@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from curvecast._runtime.lazy import lazy
 from curvecast.arrays import Floats
 from curvecast.conformal.phase import loosen, tighten
@@ -16,6 +18,7 @@ from curvecast.live.measures import MeasureReplay
 from curvecast.options import Coverage
 from curvecast.targets.alignment import Alignment, clip
 from curvecast.targets.exact import Exact
+from curvecast.targets.registered import RegisteredHistory
 
 _CURVE_INFLATION, _WARP_INFLATION = 5, 10
 """Of a replay's largest errors; see `Paths.simultaneous`."""
@@ -45,23 +48,24 @@ class Adaptive:
     def paths(self) -> Floats:
         return self.replayed.paths.values()
 
-    def amplitude(self, alignment: Alignment, coverage: Coverage) -> Outcome:
+    def amplitude(self, registered: RegisteredHistory, coverage: Coverage) -> Outcome:
+        alignment, fit = registered.alignment, self.live.fit
         responses = Responses(
             f"amplitude:{alignment.key}",
-            lambda: alignment.registered().amplitude,
-            self.live.fit.times,
+            lambda: self._in_history(registered.amplitudes(len(fit.rows))),
+            fit.times,
             alignment.bounds.min,
         )
         return self.band(self.live.predict(responses), coverage)
 
-    def phase(self, alignment: Alignment, knots: Floats, coverage: Coverage) -> Outcome:
-        method = self.work.question.method
+    def phase(self, registered: RegisteredHistory, knots: Floats, coverage: Coverage) -> Outcome:
+        method, alignment, fit = self.work.question.method, registered.alignment, self.live.fit
         if method.phase_score == "fisher_rao":
             # The paper's score has no paths, and does not follow drift.
-            return replace(self._exact.phase(alignment, knots, coverage), guarantee="empirical")
+            return replace(self._exact.phase(registered, knots, coverage), guarantee="empirical")
         responses = Responses(
             f"phase:{alignment.key}:{method.phase_knots}",
-            lambda: alignment.unit_warps(knots)[:, 1:-1],
+            lambda: self._in_history(registered.unit_warps(knots, len(fit.rows))[:, 1:-1]),
             to_unit_interval(knots[1:-1], knots),
             None,
         )
@@ -95,6 +99,12 @@ class Adaptive:
     @property
     def _exact(self) -> Exact:
         return Exact(self.work, self.levels)
+
+    def _in_history(self, fitted: Floats) -> Floats:
+        """Put the responses of the fitted periods in their rows. The engine reads no others."""
+        responses = np.zeros((len(self.work.question.history), fitted.shape[1]))
+        responses[self.live.fit.rows] = fitted
+        return responses
 
     def _warp_so_far(self, alignment: Alignment, knots: Floats) -> Floats:
         """Register the observation, continued by its forecast; return the (1, D) inner knots.

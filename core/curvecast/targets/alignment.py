@@ -5,13 +5,13 @@ from typing import get_args
 
 import numpy as np
 
+from curvecast._runtime.blocks import row_blocks
 from curvecast._runtime.cache import ArrayCache, cache_key
 from curvecast._runtime.fits import cached_fit
 from curvecast._runtime.lazy import lazy
 from curvecast.arrays import Dates, Floats, Ints
 from curvecast.conformal.holidays import holiday_code
 from curvecast.data.calendar import following, holiday_name, kinds_with_holidays
-from curvecast.data.curves import interpolate, to_unit_interval
 from curvecast.data.history import History
 from curvecast.data.split import steady_rows, template_size
 from curvecast.elastic.options import AlignmentOptions
@@ -21,7 +21,7 @@ from curvecast.results.prediction import Registration
 from curvecast.targets.landmarks import Extrema
 from curvecast.targets.templates import Pool, pools_by_kind
 
-_BLOCK = 28
+_PERIODS_IN_A_BLOCK = 28
 _KEPT_PERIODS = 8
 
 
@@ -104,26 +104,31 @@ class Alignment:
         """Split complete (n, T) curves into amplitude and phase, as the new curve is."""
         return self._register(curves, self._pool)
 
-    def registered(self) -> Registration:
+    def registered(self, newest: int | None = None) -> Registration:
         """Return the registration of the history itself, each curve to its own template.
 
         While a series' templates stand, its curves are cached in blocks of consecutive periods, so
         that a new period registers only its own block. Each call puts them together anew.
-        """
-        curves, arrival = self.history.curves, self.history.arrival
-        if self._steady_rows is None:
-            return self._registered(np.arange(len(curves)))
-        order = self.history.by_arrival
-        amplitude, phase = np.empty(curves.shape), np.empty(curves.shape)
-        for rows in np.split(order, np.flatnonzero(np.diff(arrival[order] // _BLOCK)) + 1):
-            block = self._registered(rows)
-            amplitude[rows], phase[rows] = block.amplitude, block.phase
-        return Registration(amplitude, phase)
 
-    def unit_warps(self, knots: Floats) -> Floats:
-        """Return the history's warps at `knots`, as warps of [0, 1]."""
-        grid = self.history.grid
-        return to_unit_interval(interpolate(self.registered().phase, grid, knots), grid)
+        Args:
+            newest: take only so many curves, oldest first. By default all, in the history's order.
+        """
+        history, order = self.history, self.history.by_arrival
+        wanted = np.arange(len(history)) if newest is None else order[-newest:]
+        if self._steady_rows is None:
+            whole = self._registered(np.arange(len(history)))
+            if newest is None:
+                return whole
+            return Registration(whole.amplitude[wanted], whole.phase[wanted])
+        places = np.full(len(history), -1)
+        places[wanted] = np.arange(len(wanted))
+        amplitude, phase = (np.empty((len(wanted), len(history.grid))) for _ in range(2))
+        blocks = history.arrival[order] // _PERIODS_IN_A_BLOCK
+        for rows in np.split(order, np.flatnonzero(np.diff(blocks)) + 1):
+            if (kept := places[rows] >= 0).any():
+                block, at = self._registered(rows), places[rows[kept]]
+                amplitude[at], phase[at] = block.amplitude[kept], block.phase[kept]
+        return Registration(amplitude, phase)
 
     def _register(self, curves: Floats, pool: Pool) -> Registration:
         aligned = register(curves, self.history.grid, pool.fit.template, self.options)
@@ -131,15 +136,18 @@ class Alignment:
 
     def _registered(self, rows: Ints) -> Registration:
         def compute() -> Registration:
-            curves, kinds = self.history.curves[rows], self.kinds[rows]
-            amplitude, phase = np.empty(curves.shape), np.empty(curves.shape)
+            curves, kinds = self.history.curves, self.kinds[rows]
+            amplitude, phase = (np.empty((len(rows), curves.shape[1])) for _ in range(2))
             for kind in np.unique(kinds):
-                alike = kinds == kind
-                part = self._register(curves[alike], self._pools[kind])
-                amplitude[alike], phase[alike] = part.amplitude, part.phase
+                alike = np.flatnonzero(kinds == kind)
+                for block in row_blocks(len(alike), curves.shape[1]):
+                    at = alike[block]
+                    part = self._register(curves[rows[at]], self._pools[kind])
+                    amplitude[at], phase[at] = part.amplitude, part.phase
             return Registration(amplitude, phase)
 
-        return cached_fit(self.cache, self._key_of(rows), Registration, compute)
+        key = self._key_of(rows) if self._steady_rows is not None else self.key
+        return cached_fit(self.cache, key, Registration, compute)
 
     def _key_of(self, rows: Ints) -> str:
         templates, curves = [pool.key for pool in self._pools], self.history.curves[rows]

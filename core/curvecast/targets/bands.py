@@ -17,6 +17,7 @@ from curvecast.targets.alignment import Alignment, clip
 from curvecast.targets.draws import sampled
 from curvecast.targets.engines import Engine
 from curvecast.targets.landmarks import read_landmarks
+from curvecast.targets.registered import RegisteredHistory
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +59,7 @@ class Bands:
         if self._is_complete:
             outcome = self.engine.certain(self._registration.amplitude[0], self._ranked)
         else:
-            outcome = self.engine.amplitude(alignment, self.coverage)
+            outcome = self.engine.amplitude(self._registered_history, self.coverage)
         rows = clip(outcome.edges.rows, alignment.bounds)
         options: dict[str, Any] = alignment.choices | {"smoothing": alignment.smoothing}
         return AmplitudeBand(
@@ -78,7 +79,7 @@ class Bands:
             outcome = self.engine.certain(interpolate(known, grid, knots)[0], self._ranked)
             rows = outcome.edges.rows
         else:
-            outcome = self.engine.phase(self.alignment, knots, coverage)
+            outcome = self.engine.phase(self._registered_history, knots, coverage)
             rows = grid[0] + outcome.edges.rows * (grid[-1] - grid[0])
             rows = np.minimum(rows, grid[-1])
             rows[:, -1] = grid[-1]
@@ -102,6 +103,10 @@ class Bands:
     @property
     def _ranked(self) -> int:
         return len(self.alignment.history) - self.alignment.training_size
+
+    @lazy
+    def _registered_history(self) -> RegisteredHistory:
+        return RegisteredHistory(self.alignment)
 
     @lazy
     def _registration(self) -> Registration:

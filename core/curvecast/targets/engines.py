@@ -9,7 +9,7 @@ from curvecast.conformal.workspace import Workspace
 from curvecast.data.history import History
 from curvecast.data.observation import Observation
 from curvecast.options import Coverage, Method
-from curvecast.targets.alignment import Alignment
+from curvecast.targets.registered import RegisteredHistory
 
 
 class Engine(Protocol):
@@ -33,9 +33,9 @@ class Engine(Protocol):
     def paths(self) -> Floats:
         """Return (n, D) whole futures of the forecast's responses, one for each ranked curve."""
 
-    def amplitude(self, alignment: Alignment, coverage: Coverage) -> Outcome: ...
+    def amplitude(self, registered: RegisteredHistory, coverage: Coverage) -> Outcome: ...
 
-    def phase(self, alignment: Alignment, knots: Floats, coverage: Coverage) -> Outcome:
+    def phase(self, registered: RegisteredHistory, knots: Floats, coverage: Coverage) -> Outcome:
         """Return the band for the warp of [0, 1] at three or more knots."""
 
     def certain(self, values: Floats, calibration_size: int) -> Outcome:

@@ -16,7 +16,7 @@ from curvecast.conformal.workspace import Workspace
 from curvecast.data.observation import Observation
 from curvecast.options import Coverage
 from curvecast.smoothers.residuals import Residuals
-from curvecast.targets.alignment import Alignment
+from curvecast.targets.registered import RegisteredHistory
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,21 +47,22 @@ class Exact:
         assert scored is not None
         return scored.paths()
 
-    def amplitude(self, alignment: Alignment, coverage: Coverage) -> Outcome:
+    def amplitude(self, registered: RegisteredHistory, coverage: Coverage) -> Outcome:
+        alignment = registered.alignment
         target = Target(
             f"amplitude {alignment.key}",
-            lambda: alignment.registered().amplitude,
+            registered.amplitudes,
             alignment.training_size,
             len(alignment.history.grid),
         )
         return self._band(target, coverage)
 
-    def phase(self, alignment: Alignment, knots: Floats, coverage: Coverage) -> Outcome:
-        method = self.work.question.method
+    def phase(self, registered: RegisteredHistory, knots: Floats, coverage: Coverage) -> Outcome:
+        method, alignment = self.work.question.method, registered.alignment
         on_sphere, joint = method.phase_score == "fisher_rao", coverage == "simultaneous"
 
         def responses() -> Floats:
-            warps = alignment.unit_warps(knots)
+            warps = registered.unit_warps(knots)
             return root_increments(warps) if on_sphere else warps[:, 1:-1]
 
         def shape(residuals: Residuals, scales: Scales, levels: Sequence[float]) -> Edges:

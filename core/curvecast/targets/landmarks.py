@@ -35,8 +35,8 @@ def read_landmarks(
     found: Extrema, grid: Floats, amplitude: AmplitudeBand, phase: PhaseBand
 ) -> tuple[Landmark, ...]:
     """Return each landmark at each level, in the order of time."""
-    peaks = found.peaks.tolist()
-    indices = sorted(peaks + found.troughs.tolist())
+    peaks = set(found.peaks.tolist())
+    indices = sorted([*peaks, *found.troughs.tolist()])
     times = grid[indices]
     # Between two knots a warp is known only to lie between its values at them.
     befores, afters = phase.grid.searchsorted(times, "right") - 1, phase.grid.searchsorted(times)

@@ -20,6 +20,15 @@ _BLUR = 0.01
 
 
 @dataclass(frozen=True, eq=False)
+class Peaks:
+    """The (n,) `times` and `heights` at which the paths peak, and the commonest time."""
+
+    times: Floats
+    heights: Floats
+    likeliest_time: float
+
+
+@dataclass(frozen=True, eq=False)
 class Extremes:
     """The paths in a window's open spans, turned over if minima are wanted.
 
@@ -43,24 +52,21 @@ class Extremes:
         heights = np.empty(len(own))
         heights[np.argsort(own, kind="stable")] = np.sort(draws)
         times = progress.stretch.times[progress.open_spans]
-        return cls(times, paths - own[:, None] + heights[:, None], heights)
+        paths -= own[:, None]
+        paths += heights[:, None]
+        return cls(times, paths, heights)
 
-    @property
-    def peak_times(self) -> Floats:
-        """(n,), when each path peaks."""
-        times: Floats = self.times[self.paths.argmax(axis=1)]
-        return times
-
-    def likeliest_time(self, above: float, points: int) -> float:
-        """Return the commonest time of the peaks that pass `above`, on a grid of `points`."""
-        passing = self.heights >= min(above, self.heights.max())
-        counts = np.bincount(self.paths[passing].argmax(axis=1), minlength=len(self.times))
+    def peaks(self, above: float, points: int) -> Peaks:
+        """Return the paths' peaks on a grid of `points`. Those that pass `above` pick the time."""
+        places, passing = self.paths.argmax(axis=1), self.heights >= min(above, self.heights.max())
+        counts = np.bincount(places[passing], minlength=len(self.times))
         blurred = gaussian_filter1d(counts.astype(np.float64), _BLUR * points, mode="constant")
-        return self.times.item(np.where(counts > 0, blurred, 0).argmax())
+        likeliest = self.times.item(np.where(counts > 0, blurred, 0).argmax())
+        return Peaks(self.times[places], self.heights, likeliest)
 
     def first_time_above(self, value: float) -> float | None:
         """Return the median time at which the paths that pass `value` first do."""
-        firsts = np.sort((self.paths[self.heights > value] > value).argmax(axis=1))
+        firsts = np.sort((self.paths > value).argmax(axis=1)[self.heights > value])
         return self.times.item(firsts[(len(firsts) - 1) // 2]) if len(firsts) else None
 
 

@@ -1,7 +1,7 @@
 """The summaries of one question: estimates of the unseen part, joined with what was seen."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from curvecast.results.summaries import Exceedance, Limits, Summary, SummaryEsti
 from curvecast.targets.alignment import Alignment
 from curvecast.targets.engines import Engine
 from curvecast.targets.summaries.estimators import Estimated
-from curvecast.targets.summaries.extremes import Extremes, exceedance
+from curvecast.targets.summaries.extremes import Extremes, Peaks, exceedance
 from curvecast.targets.summaries.outlook import Outlook
 from curvecast.targets.summaries.progress import Progress
 from curvecast.targets.summaries.request import SummaryRequest, Threshold
@@ -34,13 +34,20 @@ def summarise(
 
 
 @dataclass(frozen=True, eq=False)
+class _FromPaths:
+    """What a window's paths say. One that is complete has no `peaks` to come."""
+
+    exceedance: Sequence[Exceedance]
+    peaks: Peaks | None
+
+
+@dataclass(frozen=True, eq=False)
 class _Window:
     """One window. An interval that is proved is never cut back, except to what has been seen."""
 
     outlook: Outlook
     progress: Progress
     thresholds: Sequence[Threshold]
-    _extremes: dict[int, Extremes] = field(default_factory=dict)
 
     def summary(self, asked: Sequence["_Window"]) -> Summary:
         """Each window is calibrated alone, so those `asked` for inside this one hold it up."""
@@ -52,7 +59,7 @@ class _Window:
         else:
             height = self._raised(height, np.max([w._peak_value.rows for w in inside], axis=0))
             total, time = self._total(), self._peak_time(height.rows.item(0))
-        chances = zip(*(each._exceedance for each in inside), strict=True)
+        chances = zip(*(each._from_paths.exceedance for each in inside), strict=True)
         guarantees = {total.guarantee, height.guarantee, time.guarantee}
         return Summary(
             start=stretch.start,
@@ -104,28 +111,28 @@ class _Window:
 
     def _peak_time(self, height: float) -> Estimated:
         """The point is the time of the peak so far if that is the `height` that is expected."""
-        progress, unseen = self.progress, self._unseen(1)
-        times = unseen.peak_times
-        point = unseen.likeliest_time(progress.peak, len(self.outlook.curves.rows.T))
+        progress, peaks = self.progress, self._from_paths.peaks
+        assert peaks is not None
+        times, point = peaks.times.copy(), peaks.likeliest_time
         if len(progress.values):
             so_far = progress.times.item(progress.values.argmax())
-            times[unseen.heights <= progress.peak] = so_far
+            times[peaks.heights <= progress.peak] = so_far
             point = so_far if height <= progress.peak else point
         found = self.outlook.estimator.peak_time(progress, times)
         return replace(found, rows=np.append(point, found.rows[1:]))
 
     @lazy
-    def _exceedance(self) -> list[Exceedance]:
-        outlook, progress, complete = self.outlook, self.progress, self._is_complete
-        return [
-            exceedance(each, outlook, progress, None if complete else self._unseen(each.sign))
-            for each in self.thresholds
+    def _from_paths(self) -> _FromPaths:
+        """Read at once, so that the paths of only one window are in memory at a time."""
+        outlook, progress = self.outlook, self.progress
+        signs = () if self._is_complete else {1, *(each.sign for each in self.thresholds)}
+        unseen = {sign: Extremes.of(outlook, progress, sign) for sign in signs}
+        chances = [
+            exceedance(each, outlook, progress, unseen.get(each.sign)) for each in self.thresholds
         ]
-
-    def _unseen(self, side: int) -> Extremes:
-        if side not in self._extremes:
-            self._extremes[side] = Extremes.of(self.outlook, self.progress, side)
-        return self._extremes[side]
+        if not unseen:
+            return _FromPaths(chances, None)
+        return _FromPaths(chances, unseen[1].peaks(progress.peak, len(outlook.curves.rows.T)))
 
     @property
     def _ends(self) -> tuple[slice, slice]:
