@@ -150,6 +150,12 @@ class NotASeries(ServiceError):
     code = "not_a_series"
 
 
+class TooCostly(ServiceError):
+    """The request is estimated to need more time or memory than one may have."""
+
+    code = "too_costly"
+
+
 class BodyTooLarge(ServiceError):
     """The body is past its limit."""
 

@@ -115,7 +115,7 @@ class Settings(BaseSettings):
     cache_mb: int = Field(default=400, ge=1)
     max_json_mb: int = Field(default=64, ge=1)
     max_sensors: int = Field(default=10_000, ge=1)
-    max_request_seconds: float = Field(default=60, gt=0)
+    max_request_seconds: float = Field(default=30, gt=0)
     max_request_mb: int = Field(default=1024, ge=1)
     queue_size: int = Field(default=256, ge=0)
     job_queue_size: int = Field(default=64, ge=1)

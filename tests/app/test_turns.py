@@ -3,29 +3,39 @@ from contextlib import nullcontext
 
 import pytest
 
+from curvecast.targets.cost import Workload, estimate
 from curvecast_server.turns import FitTurns
 from tests.app.calls import create, create_series, ok, predict
 
 TURN_SECONDS = "curvecast_server.turns._TURN_SECONDS"
 
 
-def test_only_a_new_fit_of_a_large_history_waits_for_another():
+def take(turns, curves, question, collection="c"):
+    cost = estimate(Workload(curves=curves, points=96))
+    return turns.take(collection, curves * 96, cost, question)
+
+
+def test_a_new_large_fit_waits_for_its_own_collections_or_for_two_others():
     turns, order = FitTurns(), []
 
-    def fit(curves, question):
-        with turns.take(curves, 96, question):
+    def fit(curves, question, collection="c"):
+        with take(turns, curves, question, collection):
             order.append(question)
 
-    fit(2000, "known")
-    waiter = threading.Thread(target=fit, args=(2000, "new"))
-    with turns.take(2000, 96, "slow"):
-        waiter.start()
+    fit(5000, "known")
+    own, third = (threading.Thread(target=fit, args=(5000, name, name)) for name in ("c", "third"))
+    with take(turns, 5000, "slow"):
+        own.start()
         fit(365, "small")
-        fit(2000, "known")
-        waiter.join(0.1)
+        fit(5000, "known")
+        with take(turns, 5000, "other", "other"):
+            third.start()
+            third.join(0.1)
+            order.append("other")
+        third.join()
         order.append("slow")
-    waiter.join()
-    assert order == ["known", "small", "known", "slow", "new"]
+    own.join()
+    assert order == ["known", "small", "known", "other", "third", "slow", "c"]
 
 
 def test_a_third_ordinary_fit_waits_but_a_known_a_tiny_or_a_shared_one_does_not(monkeypatch):
@@ -33,12 +43,12 @@ def test_a_third_ordinary_fit_waits_but_a_known_a_tiny_or_a_shared_one_does_not(
     turns, order = FitTurns(), []
 
     def fit(curves, question):
-        with turns.take(curves, 96, question):
+        with take(turns, curves, question):
             order.append(question)
 
     fit(365, "known")
     waiter = threading.Thread(target=fit, args=(365, "third"))
-    with turns.take(365, 96, "first"), turns.take(365, 96, "second"), turns.take(365, 96, "first"):
+    with take(turns, 365, "first"), take(turns, 365, "second"), take(turns, 365, "first"):
         waiter.start()
         fit(30, "tiny")
         fit(365, "known")
@@ -53,10 +63,10 @@ def test_slow_fits_hold_up_the_next_only_for_a_while(monkeypatch):
     turns, entered = FitTurns(), threading.Event()
 
     def fit():
-        with turns.take(365, 96, "third"):
+        with take(turns, 365, "third"):
             entered.set()
 
-    with turns.take(365, 96, "first"), turns.take(365, 96, "second"):
+    with take(turns, 365, "first"), take(turns, 365, "second"):
         threading.Thread(target=fit).start()
         assert entered.wait(60)
 
@@ -78,7 +88,7 @@ def test_a_new_cut_off_takes_a_turn_just_if_it_needs_a_fit(
 ):
     client, questions = start_replica(), []
     monkeypatch.setattr("curvecast_server.storage.jobs.REFIT_DELAY_SECONDS", 600)
-    monkeypatch.setattr(FitTurns, "take", lambda _, *q: questions.append(repr(q)) or nullcontext())
+    monkeypatch.setattr(FitTurns, "take", lambda *q: questions.append(repr(q[4:])) or nullcontext())
     if is_series:
         create_series(client, days=90)  # With far fewer, the exact engine tunes nothing.
     else:

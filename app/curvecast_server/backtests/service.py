@@ -1,6 +1,7 @@
 """Checking, queueing and running backtests."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from typing import Any
 
 from curvecast import Method, TooFewCurves
 from curvecast.evaluation.backtesting import run_backtest
@@ -10,10 +11,11 @@ from curvecast.evaluation.trial import Trial, plan_trial
 from curvecast_server.backtests.records import curve_record
 from curvecast_server.backtests.schemas import BacktestRequest
 from curvecast_server.backtests.series_record import series_record
-from curvecast_server.contents.loaded import SeriesContents
+from curvecast_server.contents.loaded import Contents, SeriesContents
 from curvecast_server.jobs.schemas import Job
 from curvecast_server.jobs.service import submit
 from curvecast_server.predictions.closed_slots import OpenSlots
+from curvecast_server.predictions.cost import Demand
 from curvecast_server.predictions.notices import with_remedy
 from curvecast_server.runtime import Runtime
 
@@ -39,6 +41,7 @@ def run(
 def _plan(runtime: Runtime, name: str, request: BacktestRequest) -> tuple[Record, Trial]:
     contents, options = runtime.loader.load(name), request.model_dump()
     options["method"] = Method(**request.method.model_dump()) if request.method else None
+    _check_cost(runtime, contents, options)
     if not isinstance(contents, SeriesContents):
         record = curve_record(runtime, contents, request)
         return record, plan_trial(record, **options)
@@ -49,3 +52,14 @@ def _plan(runtime: Runtime, name: str, request: BacktestRequest) -> tuple[Record
         return record, plan_trial(record, **options)
     except TooFewCurves as error:
         raise with_remedy(error, contents, contents.current) from None
+
+
+def _check_cost(runtime: Runtime, contents: Contents, options: Mapping[str, Any]) -> None:
+    """Each prediction is held to a request's limits, and all together to the job's timeout."""
+    settings = contents.settings
+    names = contents.covariates.by_name if isinstance(contents, SeriesContents) else {}
+    asked = {**options, "covariates": () if options["covariates"] == "without" else names}
+    if options["scheme"] == "shuffled":
+        asked["adaptive"] = False
+    seen = 0 if settings.points is None else len(settings.points) // 2
+    Demand.of(settings, contents.curve_count, seen, asked).affordable(runtime.settings)

@@ -1,32 +1,25 @@
 """All sensors' forecasts in one answer. Each is the one that its collection gives."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from typing import Any
-
-import orjson
-import pyarrow as pa
-import pyarrow.parquet as pq
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 from curvecast._runtime.cache import cache_key
 from curvecast.conformal.ranks import check_levels
-from curvecast.options import MAX_PERIODS_AHEAD, MAX_SAMPLED_VALUES, BandName
-from curvecast_server.errors import InvalidRequest
+from curvecast_server.contents.settings import CollectionSettings
 from curvecast_server.fleets.labels import chosen
 from curvecast_server.fleets.rounds import Deadlines, for_each
 from curvecast_server.fleets.schemas import FleetForecastQuery, SensorError
-from curvecast_server.imports.reader.cells.labels import escape
+from curvecast_server.fleets.tables import fleet_table
+from curvecast_server.predictions.cost import Demand
 from curvecast_server.predictions.remembered import forecast_body, tag_of
 from curvecast_server.predictions.schemas import ForecastQuery
-from curvecast_server.predictions.service import check_query
-from curvecast_server.predictions.tables import to_csv, to_rows
+from curvecast_server.predictions.service import check_query, options_of
 from curvecast_server.runtime import Runtime
 from curvecast_server.storage.fleets import FleetTable, StoredSensor
 from curvecast_server.web.responses import to_json
 
 _PASSING = ("not_ready", "internal_error")
 """Errors that may be gone with no change to the fleet."""
-_USUAL_POINTS = 100
 
 
 @dataclass(frozen=True)
@@ -42,12 +35,7 @@ def forecast(runtime: Runtime, name: str, query: FleetForecastQuery, tags_held: 
     own = _of_one_sensor(query)
     every = chosen(FleetTable(runtime.store.database).sensors(name), query.sensors)
     sensors = every[query.offset : query.offset + query.limit]
-    points = _USUAL_POINTS * (MAX_PERIODS_AHEAD if query.horizon else 1)
-    if (query.samples or 0) * len(sensors) * points > MAX_SAMPLED_VALUES:
-        raise InvalidRequest(
-            f"samples times sensors may be {MAX_SAMPLED_VALUES // points:,} at most; "
-            "lower samples or limit."
-        )
+    _check_cost(runtime, name, query, own, len(sensors))
 
     def tag_with(own_tags: Sequence[str]) -> str:
         labels = [sensor.label for sensor in sensors]
@@ -80,7 +68,7 @@ def forecast(runtime: Runtime, name: str, query: FleetForecastQuery, tags_held: 
         head = to_json({"total": len(every), "offset": query.offset, "limit": query.limit})
         entries = b",".join(map(_entry, sensors, answers))
         return Tagged(tag, b'%s,"sensors":[%s]}' % (head[:-1], entries))
-    return Tagged(tag, _table(sensors, answers, query))
+    return Tagged(tag, fleet_table(sensors, answers, query))
 
 
 def _of_one_sensor(query: FleetForecastQuery) -> ForecastQuery:
@@ -93,39 +81,17 @@ def _of_one_sensor(query: FleetForecastQuery) -> ForecastQuery:
     return ForecastQuery.model_construct(**fields)
 
 
+def _check_cost(
+    runtime: Runtime, name: str, query: FleetForecastQuery, own: ForecastQuery, sensors: int
+) -> None:
+    """Hold the whole answer to the limits. Each sensor's fit is held to them when it is made."""
+    settings = CollectionSettings.stored(FleetTable(runtime.store.database).get(name).settings)
+    demand = Demand.of(settings, 0, 0, options_of(own), is_table=query.format != "json")
+    replace(demand, sensors=sensors).affordable(runtime.settings)
+
+
 def _entry(sensor: StoredSensor, answer: bytes | SensorError) -> bytes:
     if isinstance(answer, SensorError):
         names = {"sensor": sensor.label, "collection": sensor.collection}
         return to_json({**names, "error": answer.model_dump()})
     return b'{"sensor":%s,%s' % (to_json(sensor.label), answer[1:])
-
-
-def _table(
-    sensors: Sequence[StoredSensor],
-    answers: Sequence[bytes | SensorError],
-    query: FleetForecastQuery,
-) -> bytes:
-    """Write a row for each sensor and grid point, and one with its `error` for a sensor without."""
-    rows = [
-        {"sensor": escape(sensor.label) if query.format == "csv" else sensor.label, **row}
-        for sensor, answer in zip(sensors, answers, strict=True)
-        for row in _rows(answer, query.band or "forecast")
-    ]
-    if query.format == "rows":
-        return to_json(rows)
-    found = dict.fromkeys(name for row in rows for name in row if name != "error")
-    names = [*{"sensor": None, "time": None, "observed": None, "point": None} | found, "error"]
-    if query.format == "csv":
-        return to_csv(rows, names).encode()
-    types = {"sensor": pa.string(), "time": pa.string(), "closed": pa.bool_(), "error": pa.string()}
-    table = pa.Table.from_pylist(rows, pa.schema((n, types.get(n, pa.float64())) for n in names))
-    file = pa.BufferOutputStream()
-    pq.write_table(table.set_column(1, "time", table["time"].cast(pa.timestamp("ms", "UTC"))), file)
-    return bytes(file.getvalue())
-
-
-def _rows(answer: bytes | SensorError, band: BandName) -> Iterator[dict[str, Any]]:
-    if isinstance(answer, SensorError):
-        yield {"error": answer.code}
-    else:
-        yield from map(dict, to_rows(orjson.loads(answer), band))

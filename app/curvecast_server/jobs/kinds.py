@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 from curvecast import TooFewCurves
 from curvecast_server.backtests import service as backtests
 from curvecast_server.backtests.schemas import BacktestRequest
+from curvecast_server.errors import TooCostly
 from curvecast_server.predictions import service as predictions
 from curvecast_server.predictions.schemas import ForecastQuery, Observation, PredictionRequest
 from curvecast_server.runtime import Runtime
@@ -32,7 +33,7 @@ def _backtest(runtime: Runtime, job: StoredJob, progress: Progress) -> dict[str,
 def _refit(runtime: Runtime, job: StoredJob, progress: Progress) -> None:
     """Fit what a fleet's request is waiting for, or else what is usually asked."""
     contents = runtime.loader.load(job.collection)
-    with suppress(TooFewCurves):
+    with suppress(TooFewCurves, TooCostly):
         if job.request != USUAL_REFIT:
             predictions.forecast(runtime, contents, ForecastQuery.model_validate_json(job.request))
         elif FleetTable(runtime.store.database).has_sensor(job.collection):

@@ -1,8 +1,7 @@
 """Predictions, forecasts, templates and registrations, from a collection's contents."""
 
 import math
-from collections.abc import Hashable, Mapping, Sequence
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import partial
@@ -11,15 +10,14 @@ from typing import Any
 import numpy as np
 
 from curvecast import Method, Prediction, TooFewCurves
-from curvecast._runtime.cache import digest
-from curvecast.conformal.rules import follows_paper
 from curvecast.data.curves import check_curves
-from curvecast_server.cache.layered import may_fit
+from curvecast.targets.cost import registration
 from curvecast_server.contents.loaded import Contents, SeriesContents
 from curvecast_server.errors import InvalidRequest, NotASeries
 from curvecast_server.predictions.ahead import SeriesQuestion
 from curvecast_server.predictions.closed_slots import OpenSlots
-from curvecast_server.predictions.covariates import as_key, covariates_for
+from curvecast_server.predictions.cost import Demand, check
+from curvecast_server.predictions.covariates import covariates_for
 from curvecast_server.predictions.forecasters import forecaster_for
 from curvecast_server.predictions.notices import series_notices, with_remedy
 from curvecast_server.predictions.observations import (
@@ -38,11 +36,16 @@ from curvecast_server.predictions.schemas import (
     TemplateQuery,
 )
 from curvecast_server.predictions.timestamps import with_timestamps
+from curvecast_server.predictions.turn import Turn
 from curvecast_server.quality.findings import of_exclusions, of_screening
 from curvecast_server.quality.schemas import Finding
 from curvecast_server.runtime import Runtime
 
-_DEFAULT_METHOD = Method()
+_OPTIONS = (
+    *("levels", "coverage", "phase_coverage", "group", "adaptive"),
+    *("quantiles", "samples", "horizon", *SUMMARY_OPTIONS),
+)
+"""Those that a prediction's body and a forecast's query share with `Forecaster.predict`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,26 +74,12 @@ class Answer:
 
 def predict(runtime: Runtime, contents: Contents, request: PredictionRequest) -> Answer:
     """Predict the rest of the curve in a request."""
-    return _answer(
-        runtime,
-        contents,
-        seen_in_request(contents, request.observation),
-        levels=request.levels,
-        bands=request.bands,
-        coverage=request.coverage,
-        group=request.group,
-        covariates=request.covariates,
-        adaptive=request.adaptive,
-        method=Method(**request.method.model_dump()) if request.method else None,
-        quantiles=request.quantiles,
-        samples=request.samples,
-        phase_coverage=request.phase_coverage,
-        windows=request.windows,
-        thresholds=request.thresholds,
-        below=request.below,
-        peak_span=request.peak_span,
-        horizon=request.horizon,
-    )
+    options = {name: getattr(request, name) for name in _OPTIONS} | {
+        "bands": request.bands,
+        "covariates": request.covariates,
+        "method": Method(**request.method.model_dump()) if request.method else None,
+    }
+    return _answer(runtime, contents, seen_in_request(contents, request.observation), options)
 
 
 def observation(runtime: Runtime, contents: Contents, query: ForecastQuery) -> Seen:
@@ -127,25 +116,15 @@ def forecast(
     """Predict the rest of a query's `observation`, which the caller may have `seen` already."""
     seen = seen or observation(runtime, contents, query)
     check_query(query)
+    return _answer(runtime, contents, seen, options_of(query), is_table=query.format != "json")
+
+
+def options_of(query: ForecastQuery) -> dict[str, Any]:
+    """Return the options of `Forecaster.predict` that a query asks for."""
     band = query.band or (None if query.format == "json" else "forecast")
-    return _answer(
-        runtime,
-        contents,
-        seen,
-        levels=query.levels,
-        bands=[band] if band else query.bands or None,
-        coverage=query.coverage,
-        group=query.group,
-        adaptive=query.adaptive,
-        quantiles=query.quantiles,
-        samples=query.samples,
-        phase_coverage=query.phase_coverage,
-        windows=query.windows or None,
-        thresholds=query.thresholds or None,
-        below=query.below or None,
-        peak_span=query.peak_span,
-        horizon=query.horizon,
-    )
+    lists = {name: getattr(query, name) or None for name in ("windows", "thresholds", "below")}
+    bands = [band] if band else query.bands or None
+    return {name: getattr(query, name) for name in _OPTIONS} | lists | {"bands": bands}
 
 
 def template(runtime: Runtime, contents: Contents, query: TemplateQuery) -> dict[str, Any]:
@@ -159,6 +138,8 @@ def template(runtime: Runtime, contents: Contents, query: TemplateQuery) -> dict
 def register(runtime: Runtime, contents: Contents, request: RegistrationRequest) -> dict[str, Any]:
     """Return the fields of `Registrations`."""
     group, start = request.group, _period_of(contents, request.date)
+    points = max(len(curve.values) for curve in request.curves)
+    check(registration(len(request.curves), points), runtime.settings, "send fewer curves")
     forecaster = forecaster_for(runtime, contents, group, start)
     forecaster.template(group, date=start)  # with too few curves, says that before anything else
     given: Any = [curve.values for curve in request.curves]
@@ -186,29 +167,40 @@ def _period_of(contents: Contents, day: date | None) -> np.datetime64 | None:
     return None
 
 
-def _answer(runtime: Runtime, contents: Contents, seen: Seen, **options: Any) -> Answer:
+def _answer(
+    runtime: Runtime,
+    contents: Contents,
+    seen: Seen,
+    options: dict[str, Any],
+    *,
+    is_table: bool = False,
+) -> Answer:
+    if isinstance(contents, SeriesContents) and seen.start is not None:
+        options["covariates"] = covariates_for(contents, seen.start, options)
+    count, observed = contents.curve_count, int(np.count_nonzero(~np.isnan(seen.values)))
+    demand = Demand.of(contents.settings, count, observed, options, is_table=is_table)
+    turn = Turn(runtime, contents, options, demand.work, demand.affordable(runtime.settings))
     try:
         if isinstance(contents, SeriesContents):
-            return _answer_of_series(runtime, contents, seen, options)
+            return _answer_of_series(runtime, contents, seen, options, turn)
         forecaster = forecaster_for(runtime, contents, options["group"])
-        with _turn(runtime, contents, seen, options):
+        with turn.taken(seen):
             return Answer(contents, forecaster.predict(seen.values, seen.times, **options))
     except TooFewCurves as error:
         raise with_remedy(error, contents, seen.start) from None
 
 
 def _answer_of_series(
-    runtime: Runtime, series: SeriesContents, seen: Seen, options: dict[str, Any]
+    runtime: Runtime, series: SeriesContents, seen: Seen, options: dict[str, Any], turn: Turn
 ) -> Answer:
     start = seen.start
     assert start is not None
-    options["covariates"] = covariates_for(series, start, options)
     # The forecaster comes first: making it screens the history, which the rest then finds done.
     forecaster_for(runtime, series, options["group"], start)
     seen, faults = screened(series, seen)
     factor = math.prod(fault.factor for fault in faults)
     forecaster_of = partial(forecaster_for, runtime, series, options["group"], start, factor)
-    with _turn(runtime, series, seen, options):
+    with turn.taken(seen):
         prediction = SeriesQuestion(series, start, seen, forecaster_of).predict(options)
     found = list(of_screening(faults, series.spec))
     if series.settings.exclusions:
@@ -216,46 +208,3 @@ def _answer_of_series(
     warnings = (*series_notices(series, seen, found), *prediction.warnings)
     prediction = replace(prediction, warnings=warnings, last_reading=seen.last_reading)
     return Answer(series, prediction, start, found)
-
-
-def _turn(
-    runtime: Runtime, contents: Contents, seen: Seen, options: Mapping[str, Any]
-) -> AbstractContextManager[None]:
-    if not may_fit.get():
-        return nullcontext()
-    settings = contents.settings
-    return runtime.fit_turns.take(
-        min(contents.curve_count, settings.max_history),
-        0 if settings.points is None else len(settings.points),
-        contents.history_key(seen.start),
-        seen.start,
-        *_what_decides_the_fit(settings.is_series, seen, options),
-    )
-
-
-def _what_decides_the_fit(
-    is_series: bool, seen: Seen, options: Mapping[str, Any]
-) -> list[Hashable]:
-    """The same for a forecast and a prediction, and at any usual level, since all share one fit."""
-    method, bands, adaptive = (
-        options.get("method") or _DEFAULT_METHOD,
-        options["bands"],
-        options["adaptive"],
-    )
-    covariates = sorted((options.get("covariates") or {}).items())
-    is_live = is_series and not follows_paper(method) if adaptive is None else adaptive
-    parts: list[Hashable] = [
-        None if bands is None else tuple(bands),
-        options["group"],
-        method,
-        is_live,
-        options["horizon"],
-    ]
-    # The live engine fits the new period's covariates too; the exact one only needs their names.
-    parts += [(name, as_key(value) if is_live else None) for name, value in covariates]
-    scores_warps = method.phase_score == "fisher_rao" and (bands is None or "phase" in bands)
-    if not is_live or method.smoother == "neighborhood" or scores_warps:
-        parts += [digest(np.flatnonzero(~np.isnan(seen.values)), seen.times), options["coverage"]]
-    if not is_live:
-        parts.append(repr([options[name] for name in SUMMARY_OPTIONS]))
-    return parts

@@ -3,7 +3,8 @@
 import csv
 import io
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import chain, islice
 from typing import Any
 
 import numpy as np
@@ -16,19 +17,29 @@ Rows = Sequence[Mapping[str, Any]]
 
 
 def to_rows(answer: Mapping[str, Any], band: BandName) -> Rows:
-    """Return a row for each grid point, with the library's columns, and None for NaN."""
-    columns = columns_of(Prediction.from_dict(answer), band)
-    columns["observed"] = [
-        None if math.isnan(value) else value for value in columns["observed"].tolist()
-    ]
-    cells = (np.asarray(column).tolist() for column in columns.values())
+    """Return a row for each grid point, with the library's columns."""
+    return rows_of(to_columns(answer, band))
+
+
+def to_columns(answer: Mapping[str, Any], band: BandName) -> dict[str, Any]:
+    """Return the library's columns, which take far less memory than their rows."""
+    return columns_of(Prediction.from_dict(answer), band)
+
+
+def rows_of(columns: Mapping[str, Any]) -> Rows:
+    """Turn columns into rows, with None where nothing was observed."""
+    lists = {name: np.asarray(column).tolist() for name, column in columns.items()}
+    if "observed" in lists:
+        lists["observed"] = [None if math.isnan(value) else value for value in lists["observed"]]
+    cells = lists.values()
     return [dict(zip(columns, row, strict=True)) for row in zip(*cells, strict=True)]
 
 
-def to_csv(rows: Rows, columns: Sequence[str] = ()) -> str:
+def to_csv(rows: Iterable[Mapping[str, Any]], columns: Sequence[str] = ()) -> str:
     """Write rows under a header, with an empty cell where nothing was observed."""
-    text = io.StringIO()
-    writer = csv.DictWriter(text, columns or list(rows[0]), lineterminator="\n")
+    text, others = io.StringIO(), iter(rows)
+    first = list(islice(others, 1))
+    writer = csv.DictWriter(text, columns or list(first[0]), lineterminator="\n")
     writer.writeheader()
-    writer.writerows(rows)
+    writer.writerows(chain(first, others))
     return text.getvalue()

@@ -27,8 +27,8 @@ from curvecast.live.timeline import Timeline
 from curvecast.live.transform import Stabiliser
 from curvecast.live.tuning import tune
 
-_MOST_FITTED = 730
-_MOST_REPLAYED = 365
+MOST_FITTED = 730
+MOST_REPLAYED = 365
 """Unless the level needs more."""
 _FEW = 42
 
@@ -91,13 +91,13 @@ class PeriodFit:
     def replayed(self) -> int:
         """How many of the latest periods calibrate the bands; the warm-up only if it is needed."""
         count = len(self.question.history)
-        usual = min(max(count - WARM_UP, _FEW), _MOST_REPLAYED)
+        usual = min(max(count - WARM_UP, _FEW), MOST_REPLAYED)
         return min(count, max(usual, calibration_needed(self.level)))
 
     @lazy
     def rows(self) -> Ints:
         """The history's rows that are fitted, oldest first."""
-        return self.question.history.by_arrival[-max(_MOST_FITTED, self.replayed) :]
+        return self.question.history.by_arrival[-max(MOST_FITTED, self.replayed) :]
 
     @lazy
     def past(self) -> Floats:
