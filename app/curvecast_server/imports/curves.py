@@ -13,6 +13,7 @@ from curvecast_server.collections.ids import generate_id
 from curvecast_server.collections.schemas import NewCurve
 from curvecast_server.contents.settings import CollectionSettings
 from curvecast_server.imports.outcome import Outcome
+from curvecast_server.imports.reader import limits
 from curvecast_server.imports.reader.contents import CurveContents
 from curvecast_server.imports.schemas import checked
 from curvecast_server.storage import StoredCurve
@@ -65,6 +66,7 @@ def _on_grid(values: Floats, own: Floats, grid: Floats) -> Floats:
             f"The file has values at {own[strays][0]:g}, which is not on the collection's grid of "
             f"{len(grid)} points from {grid[0]:g} to {grid[-1]:g}; import it into a new collection."
         )
+    limits.CURVE_VALUES.check(len(values) * len(grid))
     placed = np.full((len(values), len(grid)), np.nan)
     placed[:, places] = values
     return placed

@@ -11,6 +11,8 @@ import numpy as np
 from curvecast.series import Stamps
 from curvecast_server.contents.settings import CollectionSettings
 from curvecast_server.covariates.columns import TimedColumn, aligned
+from curvecast_server.errors import InvalidRequest
+from curvecast_server.imports.reader import limits
 from curvecast_server.imports.reader.cells.labels import escape
 from curvecast_server.imports.reader.documents import EXPORT_FORMAT, EXPORT_VERSION
 from curvecast_server.imports.reader.names import COVARIATE_PREFIX
@@ -124,6 +126,11 @@ def _escaped(column: TimedColumn) -> TimedColumn:
 
 def _csv_of_curves(snapshot: Snapshot, grid: list[float]) -> Iterator[bytes]:
     names = sorted({name for curve in snapshot.curves() for name in curve.covariates})
+    if len(names) * snapshot.count_curves() > limits.CELLS.most:
+        raise InvalidRequest(
+            f"The curves have {len(names):,} different covariates, too many for a table; "
+            "export them as JSON."
+        )
     yield _csv([["id", "group", *(COVARIATE_PREFIX + escape(name) for name in names), *grid]])
     for curve in snapshot.curves():
         values = ["" if np.isnan(value) else value for value in curve.values.tolist()]

@@ -2,6 +2,7 @@
 
 import csv
 import io
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -11,8 +12,10 @@ from hypothesis import strategies as st
 from curvecast.series import Readings, Stamps
 from curvecast_server.collections.editing import edit
 from curvecast_server.imports.export import export_collection
+from curvecast_server.imports.reader import limits
 from curvecast_server.imports.schemas import ImportQuery
 from curvecast_server.imports.service import import_file
+from tests.app.calls import ok, refused
 from tests.app.imports.samples import written
 
 LABELS = ["=1+1", "@a", "-2", "'quoted", "007", "Total", "2024-01-01", 'a,"b";c', "Zoë", "NA"]
@@ -134,3 +137,11 @@ def test_any_readings_come_back_exactly(runtime, rows, file_format):
     for name in "ab":
         runtime.store.delete(name)
     assert copied == batch.to_bytes()
+
+
+def test_curves_with_too_many_different_covariates_for_a_table_are_refused(client, monkeypatch):
+    monkeypatch.setattr(limits, "CELLS", replace(limits.CELLS, most=99))
+    curves = [{"values": [1, 2], "covariates": {f"x{k}": 1}} for k in range(10)]
+    ok(client.post("/v1/collections", json={"name": "c", "curves": curves}))
+    response = client.get("/v1/collections/c/export?format=csv")
+    refused(response, 422, "invalid_request", "10 different covariates", "JSON")

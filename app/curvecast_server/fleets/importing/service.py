@@ -17,6 +17,7 @@ from curvecast_server.fleets.importing.schemas import FleetImportQuery, FleetImp
 from curvecast_server.fleets.importing.shelf import Shelf
 from curvecast_server.fleets.labels import check_label
 from curvecast_server.imports.assessment import assess
+from curvecast_server.imports.reader import limits
 from curvecast_server.imports.reader.contents import SeriesContents
 from curvecast_server.imports.reader.errors import AmbiguousFile, UnreadableFile, quoted
 from curvecast_server.imports.reader.findings import Findings
@@ -124,7 +125,7 @@ def _store(
     editor: FleetEditor, shelf: Shelf, tally: Tally, named: Collection[str], most: int
 ) -> bool:
     """Merge each sensor's shares, and say whether that changed any."""
-    changed, zones = False, Counter[str | None]()
+    changed, zones, slots = False, Counter[str | None](), 0
     for label, sensor in editor.each_sensor(shelf.labels, most):
         is_new = sensor.writer.created
         for contents, findings in shelf.take(label):
@@ -135,6 +136,8 @@ def _store(
                 refusal.args = (f"For the sensor {quoted(label)}: {refusal}",)
                 raise
             is_new = False
+            slots += 0 if merged.periods is None else merged.periods.values.size
+            limits.FLEET_SLOTS.check(slots)
             warn_if_mostly_left_out(outcome, sensor.settings, findings)
             line = tally.add(label, findings, outcome)
             line.collection, line.created = sensor.writer.collection.name, sensor.writer.created

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from curvecast._runtime.lazy import lazy
 from curvecast.arrays import Floats, Ints, Mask
+from curvecast_server.imports.reader import limits
 from curvecast_server.imports.reader.cells.kinds import Kind, usual_kind
 from curvecast_server.imports.reader.errors import AmbiguousFile, NotInFile, quoted
 from curvecast_server.imports.reader.names import comparable
@@ -246,5 +247,13 @@ def bytes_of(texts: pa.Array) -> tuple[NDArray[np.int32], NDArray[np.uint8]]:
 
 
 def trimmed(texts: pa.Array) -> pa.Array:
-    """Return texts with no space around them, and "" for null."""
-    return pc.utf8_trim_whitespace(texts.fill_null(""))
+    """Return texts with no space around them, none longer than the limit, and "" for null."""
+    texts = pc.utf8_trim_whitespace(texts.fill_null(""))
+    if np.diff(bytes_of(texts)[0]).max(initial=0) <= limits.LONGEST_TEXT:
+        return texts
+    return pc.utf8_slice_codeunits(texts, 0, limits.LONGEST_TEXT)
+
+
+def row_of(texts: pa.Array) -> list[str]:
+    """Return a row's few texts as `trimmed` would."""
+    return [text.strip()[: limits.LONGEST_TEXT] for text in texts.to_pylist()]

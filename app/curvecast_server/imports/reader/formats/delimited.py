@@ -30,8 +30,11 @@ def split_text(text: Payload, findings: Findings) -> SpooledRows:
     if any(
         b"\r" in block and block.count(b"\r") != block.count(b"\r\n") for block in text.blocks()
     ):
-        text = Payload.of(re.sub(rb"\r+\n|\r", b"\n", block) for block in text.blocks())
-    rows = sum(int(np.count_nonzero(_marks(block, "\n"))) for block in text.blocks())
+        text = Payload.of(map(_with_line_feeds, text.blocks()))
+    rows = 0
+    for block in text.blocks():
+        limits.ROW_BYTES.check(len(block))  # Only such a row makes a block grow.
+        rows += int(np.count_nonzero(_marks(block, "\n")))
     limits.ROWS.check(rows)
     delimiter = findings.delimiter = _sniff_delimiter(_sample_lines(text))
     cell_count, is_quoted = 0, False
@@ -45,6 +48,10 @@ def split_text(text: Payload, findings: Findings) -> SpooledRows:
         batch_size = max(1, _CELLS_PER_BATCH * (rows + 1) // cell_count)
         return SpooledRows(_split_quoted(text, delimiter, batch_size))
     return SpooledRows(_split_plain(text, delimiter))
+
+
+def _with_line_feeds(block: bytes) -> bytes:
+    return re.sub(rb"(?<!\r)\r++\n", b"\n", block).replace(b"\r", b"\n")
 
 
 def _marks(block: bytes, mark: str) -> Mask:
@@ -139,16 +146,27 @@ def _split_plain(text: Payload, delimiter: str) -> Iterator[RaggedRows]:
 
 
 def _split_quoted(text: Payload, delimiter: str, batch_size: int) -> Iterator[RaggedRows]:
-    lines: Iterable[str] = chain.from_iterable(
-        io.TextIOWrapper(io.BytesIO(block), encoding="utf-8", newline="\n")
-        for block in text.blocks()
-    )
+    ends, batch = [0], list[list[str]]()
+
+    def blocks() -> Iterator[Iterable[str]]:
+        """Quotes can hold a row open over any number of lines."""
+        unfinished = 0
+        for block in text.blocks():
+            done = ends[-1], len(batch)
+            yield io.TextIOWrapper(io.BytesIO(block), encoding="utf-8", newline="\n")
+            unfinished = unfinished + len(block) if done == (ends[-1], len(batch)) else 0
+            limits.ROW_BYTES.check(unfinished)
+
+    lines: Iterable[str] = chain.from_iterable(blocks())
     if delimiter == " ":
         lines = (line.strip() + "\n" for line in lines)
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-    ends = [0]
     try:
-        while batch := list(islice(reader, batch_size)):
+        while True:
+            batch.clear()
+            batch.extend(islice(reader, batch_size))
+            if not batch:
+                return
             ends = ends[-1:]
             if reader.line_num - ends[-1] == len(batch):
                 ends.extend(range(ends[-1] + 1, reader.line_num + 1))

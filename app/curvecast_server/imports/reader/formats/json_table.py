@@ -19,6 +19,9 @@ from curvecast_server.imports.reader.table import Cells, Table
 
 Columns = Mapping[str, Sequence[Any]]
 
+_LONGEST_PATH = 200
+"""A path is written out for each name below it."""
+
 
 def table_in(document: Any, options: ReadOptions, findings: Findings) -> Table:
     """Find the document's table; of several, the option `sheet` names one by its path."""
@@ -82,7 +85,7 @@ def _tables(node: Any, path: str) -> Iterator[tuple[str, Columns | list[Any]]]:
         yield path, table
     elif isinstance(node, dict):
         for key, child in node.items():
-            yield from _tables(child, f"{path}.{key}" if path else key)
+            yield from _tables(child, (f"{path}.{key}" if path else key)[-_LONGEST_PATH:])
 
 
 def _wraps_tables(items: list[Any]) -> bool:
@@ -188,6 +191,6 @@ def _columns_of(records: list[dict[str, Any]]) -> Columns:
 def _flattened(record: dict[str, Any], prefix: str) -> Iterator[tuple[str, Any]]:
     for name, field in record.items():
         if isinstance(field, dict):
-            yield from _flattened(field, f"{prefix}{name}.")
+            yield from _flattened(field, f"{prefix}{name}."[-_LONGEST_PATH:])
         else:
             yield prefix + name, field

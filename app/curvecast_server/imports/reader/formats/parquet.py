@@ -1,7 +1,7 @@
 """A Parquet file, read one column or one batch of rows at a time."""
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import lru_cache
 
 import numpy as np
@@ -12,10 +12,14 @@ import pyarrow.parquet as pq
 from curvecast.arrays import Ints
 from curvecast_server.imports.reader import limits
 from curvecast_server.imports.reader.errors import UnreadableFile
-from curvecast_server.imports.reader.table import Cells, Table, trimmed
+from curvecast_server.imports.reader.table import ROWS_AT_ONCE, Cells, Table, trimmed
 
 PARQUET_MARK = b"PAR1"
 _KEPT_COLUMNS = 8
+_BYTES_AT_ONCE = 2**27
+_ROWS_JOINED = 50_000
+_WIDEST_NUMBER = 32
+_DELTAS = {"DELTA_BYTE_ARRAY", "DELTA_LENGTH_BYTE_ARRAY"}
 
 
 class Parquet:
@@ -31,9 +35,11 @@ class Parquet:
                 x for x in metadata.schema.to_arrow_schema() if not pa.types.is_nested(x.type)
             ]
             self._names = [field.name for field in fields]
-            # Text stays a dictionary until its full size has been checked.
+            self._longest = _longest_values(metadata)
+            # Text stays a dictionary, where it can, until it is cut and its full size checked.
+            coded = [name for name in self._names if name not in self._longest]
             self._file = pq.ParquetFile(
-                pa.BufferReader(data), read_dictionary=self._names, pre_buffer=False
+                pa.BufferReader(data), read_dictionary=coded, pre_buffer=False
             )
         self.rows: int = metadata.num_rows
         self.cells: int = self.rows * metadata.num_columns
@@ -50,9 +56,13 @@ class Parquet:
 
         @lru_cache(_KEPT_COLUMNS)
         def stored(column: int) -> pa.Array:
-            values = self._file.read([self._names[column]]).column(0).combine_chunks()
-            limits.UNPACKED_BYTES.check(_text_bytes(values))
-            return values
+            name, parts, size = self._names[column], [], 0
+            if name not in self._longest:
+                return _cut(self._file.read([name]).column(0).combine_chunks())
+            for batch in self._short_batches([name], ROWS_AT_ONCE):
+                limits.UNPACKED_BYTES.check(size := size + batch.nbytes)
+                parts += batch.columns
+            return pa.concat_arrays(parts)
 
         return self._table(stored, np.arange(1, self.rows + 1))
 
@@ -62,7 +72,7 @@ class Parquet:
         limits.UNPACKED_BYTES.check(max(self._sizes, default=0))
         first = 1
         with _damage_refused():
-            for batch in self._file.iter_batches(rows, columns=self._names, use_threads=False):
+            for batch in self._short_batches(self._names, rows):
                 limits.UNPACKED_BYTES.check(sum(map(_text_bytes, batch.columns)))
                 plain = [
                     x.dictionary_decode() if pa.types.is_dictionary(x.type) else x
@@ -76,12 +86,54 @@ class Parquet:
         *columns, lines = pa.concat_batches(batches).columns
         return self._table(columns.__getitem__, lines.to_numpy())
 
+    def _short_batches(self, names: Sequence[str], rows: int) -> Iterator[pa.RecordBatch]:
+        """Yield about so many rows at a time with their texts cut, read in steps that are safe."""
+        longest = 1 + sum(self._longest.get(name, 0) for name in names)
+        step, held = min(rows, 1 + _BYTES_AT_ONCE // longest), list[pa.RecordBatch]()
+        for batch in self._file.iter_batches(step, columns=names, use_threads=False):
+            held.append(pa.record_batch(list(map(_cut, batch.columns)), names))
+            if (len(held) + 1) * step > min(rows, _ROWS_JOINED):
+                yield pa.concat_batches(held) if held[1:] else held[0]
+                held = []
+        if held:
+            yield pa.concat_batches(held)
+
     def _table(self, stored: Callable[[int], pa.Array], lines: Ints) -> Table:
         def load(column: int, rows: Ints) -> Cells:
             with _damage_refused():
-                return _cells(stored(column).take(rows))
+                values = stored(column).take(rows)
+                limits.UNPACKED_BYTES.check(_text_bytes(values))
+                return _cells(values)
 
         return Table(self._names, load, np.arange(len(lines)), lines, timezone=self._zone)
+
+
+def _longest_values(metadata: pq.FileMetaData) -> dict[str, int]:
+    """Return how long a value may be, in the columns that cannot be read as dictionaries.
+
+    Those have a fixed width, or store each text as its difference from the one before.
+    """
+    longest: dict[str, int] = {}
+    for place in range(metadata.num_columns):
+        column = metadata.schema.column(place)
+        if column.physical_type == "FIXED_LEN_BYTE_ARRAY" and column.length > _WIDEST_NUMBER:
+            longest[column.path] = column.length
+        elif column.physical_type == "BYTE_ARRAY":
+            chunks = [metadata.row_group(k).column(place) for k in range(metadata.num_row_groups)]
+            if any(_DELTAS & set(chunk.encodings) for chunk in chunks):
+                longest[column.path] = max(chunk.total_uncompressed_size for chunk in chunks)
+    return longest
+
+
+def _cut(values: pa.Array) -> pa.Array:
+    """Cut long texts while each is still stored once."""
+    if pa.types.is_dictionary(values.type):
+        return pa.DictionaryArray.from_arrays(values.indices, _cut(values.dictionary))
+    if str(values.type).partition("[")[0].endswith(("string", "binary")):
+        with suppress(pa.ArrowInvalid):  # Bytes that are no text are refused when they are used.
+            return trimmed(values.cast(pa.binary()).cast(pa.string()))
+        return pc.binary_slice(values.cast(pa.binary()), 0, limits.LONGEST_TEXT)
+    return values
 
 
 def _text_bytes(values: pa.Array) -> int:

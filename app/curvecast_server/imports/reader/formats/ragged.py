@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 
 from curvecast.arrays import Floats, Ints, Mask
 from curvecast_server.imports.reader import limits
-from curvecast_server.imports.reader.table import Cells, as_mask, bytes_of, trimmed
+from curvecast_server.imports.reader.table import Cells, as_mask, bytes_of, row_of, trimmed
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,8 +25,7 @@ class RaggedRows:
         return len(self.texts)
 
     def __getitem__(self, row: int) -> list[str]:
-        cells: list[str] = self.texts[self.bounds[row] : self.bounds[row + 1]].to_pylist()
-        return [cell.strip() for cell in cells]
+        return row_of(self.texts[self.bounds[row] : self.bounds[row + 1]])
 
     def load(self, column: int, rows: Ints) -> Cells:
         """Return one column of some rows; a row that ends before it gives an empty cell."""

@@ -13,7 +13,7 @@ from curvecast.arrays import Ints, Mask
 from curvecast_server.imports.reader import table
 from curvecast_server.imports.reader.formats.payload import Payload
 from curvecast_server.imports.reader.formats.ragged import RaggedRows, begin_with_digit
-from curvecast_server.imports.reader.table import Cells, bytes_of, trimmed
+from curvecast_server.imports.reader.table import Cells, bytes_of, row_of, trimmed
 
 _SIZE = np.dtype(np.int32)
 
@@ -57,7 +57,7 @@ class SpooledRows:
         earlier = self._lengths[self._firsts[place] : row]
         ended = np.cumsum(np.bincount(earlier, minlength=length))[:length]
         cells = (block.sizes[:length] - block.sizes[0]) // _SIZE.itemsize + len(earlier) - ended
-        return [cell.strip() for cell in self._open[1].take(cells).to_pylist()]
+        return row_of(self._open[1].take(cells))
 
     def load(self, column: int, rows: Ints) -> Cells:
         """Return one column of some rows; a row that ends before it gives an empty cell."""

@@ -1,5 +1,6 @@
 """The table among a file's titles, notes and empty rows."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -53,7 +54,9 @@ def find_table(ragged: Rows, options: ReadOptions, findings: Findings) -> Table:
         raise NothingMeasured("The file has a header but no rows of data.")
     findings.rows_read = int(rows[-1] - rows[0] + 1)
     findings.skip("empty_row", findings.rows_read - len(rows))
-    while len(rows) > 1 and _is_total(ragged[rows[-1]], options):
+    for _ in range(min(len(rows) - 1, SEARCHED_ROWS)):
+        if not _is_total(ragged[rows[-1]], options):
+            break
         findings.skip("total_row", 1)
         rows = rows[:-1]
     if header is None:
@@ -69,6 +72,7 @@ def find_table(ragged: Rows, options: ReadOptions, findings: Findings) -> Table:
                 header=False,
             )
     limits.CELLS.check(len(names) * len(rows))
+    limits.FLEET_CELLS.check(len(names) * findings.rows_read)  # A column is read with its gaps.
     return Table(
         names,
         ragged.load,
@@ -108,16 +112,28 @@ def _fitted_names(
                 names.insert(column, "")
     if len(example) == len(names) + 1 and _counts_rows(ragged.load(0, rows[:3])):
         return ["", *names]
-    for row in rows[widths[rows] > len(names)]:
-        cells = ragged[row]
-        # A note under the table may have any number of commas; a row of data may not.
-        if any(kind_of(cell) is Kind.NUMBER for cell in cells[len(names) - 1 :]):
-            raise UnreadableFile(
-                f"Row {ragged.lines[row]} has {widths[row]} cells, but the header names "
-                f"{len(names)} columns. Put quotes around cells that hold the separator, "
-                "such as numbers with a comma, or complete the header."
-            )
+    # A note under the table may have any number of commas; a row of data may not.
+    too_wide = rows[widths[rows] > len(names)]
+    if (row := min(_with_numbers(ragged, too_wide, widths, len(names) - 1), default=-1)) >= 0:
+        raise UnreadableFile(
+            f"Row {ragged.lines[row]} has {widths[row]} cells, but the header names "
+            f"{len(names)} columns. Put quotes around cells that hold the separator, "
+            "such as numbers with a comma, or complete the header."
+        )
     return names
+
+
+def _with_numbers(
+    ragged: Rows, rows: Ints, widths: NDArray[np.integer], column: int
+) -> Iterator[int]:
+    """Yield, for each column from this one on, the first of the rows that has a number in it."""
+    while len(rows := rows[widths[rows] > column]):
+        texts, places = ragged.load(column, rows).encode()
+        code = next((k for k, text in enumerate(texts) if kind_of(text) is Kind.NUMBER), None)
+        if code is not None:
+            rows, first = np.split(rows, [np.argmax(places == code)])
+            yield int(first[0])
+        column += 1
 
 
 def _counts_rows(cells: Cells) -> bool:

@@ -8,6 +8,7 @@ import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from copy import copy
 from io import BufferedIOBase
 from typing import IO
 
@@ -17,6 +18,8 @@ from curvecast_server.imports.reader.formats.payload import BLOCK_BYTES, Payload
 
 WORKBOOK_PART = "xl/workbook.xml"
 ZIP_MARK = b"PK\x03\x04"
+_LZMA_BYTES = 8192
+"""So many packed bytes unpack to 60 MB at most."""
 _COMPRESSIONS: dict[str, tuple[bytes, Callable[[IO[bytes]], BufferedIOBase]]] = {
     "gzip": (rb"\x1f\x8b", gzip.open),
     "bzip2": (rb"BZh\d1AY&SY", bz2.BZ2File),
@@ -86,10 +89,24 @@ def files_in(archive: zipfile.ZipFile) -> list[str]:
 
 def unzipped(archive: zipfile.ZipFile, name: str) -> Payload:
     """Return one file of an archive."""
-    return Payload.of(_blocks(lambda: archive.open(name)))
+    return Payload.of(blocks_of(archive, name))
 
 
-def _blocks(opener: Callable[[], IO[bytes] | BufferedIOBase]) -> Iterator[bytes]:
+def blocks_of(archive: zipfile.ZipFile, name: str) -> Iterator[bytes]:
+    """Yield one file of an archive. `zipfile` bounds what it unpacks at once only for deflate."""
+    entry = archive.getinfo(name)
+    if entry.compress_type == zipfile.ZIP_BZIP2:
+        packed = copy(entry)
+        packed.compress_type, packed.file_size = zipfile.ZIP_STORED, entry.compress_size
+        del packed.CRC  # It is of the unpacked bytes, which bzip2 checks itself.
+        return _blocks(lambda: bz2.BZ2File(archive.open(packed)))
+    size = _LZMA_BYTES if entry.compress_type == zipfile.ZIP_LZMA else BLOCK_BYTES
+    return _blocks(lambda: archive.open(entry), size)
+
+
+def _blocks(
+    opener: Callable[[], IO[bytes] | BufferedIOBase], size: int = BLOCK_BYTES
+) -> Iterator[bytes]:
     with damage_refused(), opener() as stream:
-        while block := stream.read(BLOCK_BYTES):
+        while block := stream.read(size):
             yield block

@@ -5,15 +5,13 @@ import zipfile
 from io import BytesIO
 from typing import Any
 
-from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
-
-from curvecast_server.errors import ServiceError
 from curvecast_server.imports.reader import limits
-from curvecast_server.imports.reader.errors import AmbiguousFile, NotInFile, UnreadableFile, quoted
+from curvecast_server.imports.reader.errors import AmbiguousFile, NotInFile, quoted
 from curvecast_server.imports.reader.findings import Findings
 from curvecast_server.imports.reader.formats.boxed import rows_of
 from curvecast_server.imports.reader.formats.ragged import RaggedRows
-from curvecast_server.imports.reader.formats.unpacking import ZIP_MARK, damage_refused
+from curvecast_server.imports.reader.formats.sheet_process import OpenWorkbook, open_workbook
+from curvecast_server.imports.reader.formats.unpacking import ZIP_MARK, blocks_of, damage_refused
 from curvecast_server.imports.reader.names import comparable
 
 XLS_MARK = b"\xd0\xcf\x11\xe0"
@@ -22,49 +20,37 @@ _FILLED_CELL = re.compile(rb""" r=["']([A-Z]{1,7})([0-9]{1,10})["'][^<>/]{0,150}
 
 def read_sheet(data: bytes, sheet: str | None, findings: Findings) -> RaggedRows:
     """Read the sheet with this name or position, or else the only one that holds data."""
-    if data.startswith(ZIP_MARK):
-        _check_size(data)
-    try:
-        with CalamineWorkbook.from_filelike(BytesIO(data)) as workbook:
-            findings.sheet = (
-                _only_sheet(workbook) if sheet is None else _named_sheet(workbook, sheet)
-            )
-            cells = workbook.get_sheet_by_name(findings.sheet)
-            limits.BOXED_CELLS.check((cells.total_height + 1) * (cells.total_width + 1))
-            rows = cells.to_python(skip_empty_area=False)
-    except (ServiceError, KeyboardInterrupt, SystemExit):
-        raise
-    except BaseException as error:  # A panic in calamine is not an Exception.
-        raise UnreadableFile(
-            f"The workbook is damaged or protected by a password ({error}); save it again."
-        ) from error
+    size = _checked_size(data) if data.startswith(ZIP_MARK) else len(data)
+    with open_workbook(data, size) as workbook:
+        findings.sheet = _only_sheet(workbook) if sheet is None else _named_sheet(workbook, sheet)
+        rows = workbook.rows(findings.sheet)
     return rows_of(rows)
 
 
-def _check_size(data: bytes) -> None:
-    """Calamine allots a sheet's whole rectangle, which one far-away cell can make huge."""
+def _checked_size(data: bytes) -> int:
+    """Return the bytes unpacked. One far-away cell makes a sheet's rectangle huge."""
     with damage_refused(), zipfile.ZipFile(BytesIO(data)) as archive:
-        limits.UNPACKED_BYTES.check(sum(part.file_size for part in archive.infolist()))
+        limits.UNPACKED_BYTES.check(size := sum(part.file_size for part in archive.infolist()))
         for name in archive.namelist():
             if not name.startswith("xl/worksheets/"):
                 continue
-            height = width = 0
-            with archive.open(name) as part:
-                block = b""
-                while more := part.read(2**22):
-                    block = block[-200:] + more
-                    cells = _FILLED_CELL.findall(block)
-                    height = max([height, *map(int, {row for _, row in cells})])
-                    width = max([width, *map(_column_number, {letters for letters, _ in cells})])
-                    limits.BOXED_CELLS.check(height * width)
+            height, width, block, unpacked = 0, 0, b"", 0
+            for more in blocks_of(archive, name):
+                limits.UNPACKED_BYTES.check(unpacked := unpacked + len(more))
+                block = block[-200:] + more
+                cells = _FILLED_CELL.findall(block)
+                height = max([height, *map(int, {row for _, row in cells})])
+                width = max([width, *map(_column_number, {letters for letters, _ in cells})])
+                limits.BOXED_CELLS.check(height * width)
+    return size
 
 
 def _column_number(letters: bytes) -> int:
     return sum((letter - ord("A") + 1) * 26**place for place, letter in enumerate(letters[::-1]))
 
 
-def _named_sheet(workbook: CalamineWorkbook, sheet: str) -> str:
-    known = workbook.sheet_names
+def _named_sheet(workbook: OpenWorkbook, sheet: str) -> str:
+    known = list(workbook.sheets)
     by_position = {str(position): name for position, name in enumerate(known, start=1)}
     found = (by_position | {comparable(name): name for name in known}).get(comparable(sheet))
     if found is None:
@@ -72,19 +58,11 @@ def _named_sheet(workbook: CalamineWorkbook, sheet: str) -> str:
     return found
 
 
-def _only_sheet(workbook: CalamineWorkbook) -> str:
-    visible = [
-        sheet.name
-        for sheet in workbook.sheets_metadata
-        if sheet.typ == SheetTypeEnum.WorkSheet and sheet.visible == SheetVisibleEnum.Visible
-    ]
+def _only_sheet(workbook: OpenWorkbook) -> str:
+    visible = [name for name, is_visible in workbook.sheets.items() if is_visible]
     if len(visible) == 1:
         return visible[0]
-    with_data = [
-        name
-        for name in visible
-        if _holds_data(workbook.get_sheet_by_name(name).to_python(nrows=200))
-    ]
+    with_data = [name for name in visible if _holds_data(workbook.rows(name, 200))]
     if len(with_data) != 1:
         raise AmbiguousFile("The workbook has several sheets.", "sheet", with_data or visible)
     return with_data[0]

@@ -5,6 +5,7 @@ import numpy as np
 from curvecast.arrays import Floats, Ints, Mask
 from curvecast.series.stamps import EARLIEST, LATEST
 from curvecast_server.covariates.columns import TimedColumn
+from curvecast_server.imports.reader import limits
 from curvecast_server.imports.reader.cells.kinds import NO_DATA, Kind
 from curvecast_server.imports.reader.cells.labels import read_covariate, unescape
 from curvecast_server.imports.reader.cells.moments import Moments
@@ -21,6 +22,7 @@ def read_covariates(source: Source, moments: Moments, each: int = 1) -> dict[str
     if not source.covariates:
         return {}
     clock = moments.stamps.clock
+    limits.CELLS.check(len(clock) * len(source.covariates))
     is_timed = moments.known & (clock >= EARLIEST) & (clock <= LATEST)
     places: Ints = np.flatnonzero(is_timed)
     if runs_backwards(clock[places]):

@@ -29,6 +29,7 @@ from curvecast_server.imports.reader.layouts.source import Source
 from curvecast_server.imports.reader.table import Cells, Column
 
 _HALVES = frozenset({"AM", "PM", "am", "pm", ""})
+_MOST_NAMED_M = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,7 +102,9 @@ def required(source: Source, timeline: Timeline | None) -> Timeline:
 def _month_column(source: Source, taken: Sequence[int | None]) -> int | None:
     """M and MM may be the minute, which is 0 or over 12 now and then."""
     first = column = source.named(names.MONTH, taken)
-    while column is not None and names.MINUTE.names(source.table.names[column]):
+    for _ in range(_MOST_NAMED_M):
+        if column is None or not names.MINUTE.names(source.table.names[column]):
+            break
         numbers = source.counts(source.table.column(column))
         if np.mean((numbers < 1) | (numbers > 12)) < 0.05:
             break

@@ -126,7 +126,8 @@ class SensorReader:
         labels = {name: _ENDINGS.sub("", name[folder:], count=1) for name in sorted(names)}
         if chosen := [x for x in names if f"{self.options.sheet or ''}/".startswith(f"{x}/")]:
             return [_Part(partial(_open, data), chosen[0], labels[chosen[0]])]
-        return [_Part(partial(_open_member, archive, x), x, label) for x, label in labels.items()]
+        opener = _Members(archive).open
+        return [_Part(partial(opener, name), name, label) for name, label in labels.items()]
 
     def _of_long(self, file: Parquet) -> list[int]:
         """Return the columns of labels, if the table is long and too large to be read at once."""
@@ -207,15 +208,23 @@ def _open(data: Payload, options: ReadOptions, findings: Findings) -> Table | Co
     return open_unpacked(unpacking.unpack(data, options.sheet, findings), options, findings)
 
 
-def _open_member(
-    archive: zipfile.ZipFile, name: str, options: ReadOptions, findings: Findings
-) -> Table | Contents:
-    found = _open(unpacking.unzipped(archive, name), options, findings)
-    if options.sheet and not findings.sheet:
-        cause = f"{quoted(options.sheet)} is neither a sheet of it nor a file of the zip."
-        raise NotInFile(cause, "sheet", unpacking.files_in(archive))
-    findings.compression = "zip"
-    return found
+@dataclass
+class _Members:
+    """A zip's files. Each may be packed once more, so their sizes are only known as they open."""
+
+    archive: zipfile.ZipFile
+    unpacked_bytes: int = 0
+
+    def open(self, name: str, options: ReadOptions, findings: Findings) -> Table | Contents:
+        data = unpacking.unpack(unpacking.unzipped(self.archive, name), options.sheet, findings)
+        self.unpacked_bytes += data.size
+        limits.FLEET_BYTES.check(self.unpacked_bytes)
+        found = open_unpacked(data, options, findings)
+        if options.sheet and not findings.sheet:
+            cause = f"{quoted(options.sheet)} is neither a sheet of it nor a file of the zip."
+            raise NotInFile(cause, "sheet", unpacking.files_in(self.archive))
+        findings.compression = "zip"
+        return found
 
 
 def _open_regrouped(load: Callable[[], Table], _: ReadOptions, findings: Findings) -> Table:

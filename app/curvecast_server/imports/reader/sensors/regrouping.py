@@ -33,7 +33,7 @@ def regroup(
     count = file.rows // batch_rows(file) + 1
     numbers: dict[str, int] = {}
     pieces: defaultdict[int, list[tuple[int, int]]] = defaultdict(list)
-    rows = np.zeros(count, np.int64)
+    rows, size = np.zeros(count, np.int64), np.zeros(count, np.int64)
     for batch in file.batches(batch_rows(file)):
         labels, places = read_labels(file.table_of([batch]), columns)
         parts = np.array([numbers.setdefault(x, len(numbers)) % count for x in labels])[places]
@@ -43,7 +43,10 @@ def regroup(
         limits.ROWS.check(rows.max())
         ordered, stops = batch.take(np.argsort(parts, kind="stable")), np.cumsum(sizes)
         for part in np.flatnonzero(sizes).tolist():
-            piece = _packed(ordered[stops[part] - sizes[part] : stops[part]])
+            own = ordered[stops[part] - sizes[part] : stops[part]]
+            size[part] += own.nbytes
+            limits.UNPACKED_BYTES.check(size[part])
+            piece = _packed(own)
             pieces[part].append((scratch.tell(), scratch.write(piece)))
 
     def load(part: int) -> Table:
