@@ -6,7 +6,7 @@ PYTEST ?= --numprocesses 3 --dist loadfile --no-loadscope-reorder
 INSTALLER ?= $(BIN)/pip install --quiet
 LOCK := uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate
 
-.PHONY: serve test test-lowest lint format check-image check-wheel benchmark lock
+.PHONY: serve test test-lowest lint format check-image check-wheel benchmark fuzz lock
 
 serve: $(VENV)/.runtime  ## Serve the demo on 127.0.0.1:8000
 	$(BIN)/curvecast serve --demo
@@ -44,6 +44,11 @@ check-wheel: $(VENV)/.dev  ## Build the wheel, install it outside the checkout a
 
 benchmark: $(VENV)-benchmarks/.ready  ## Run one of benchmarks/, as in: make benchmark NAME=live_trial ARGS=--shapes
 	$(VENV)-benchmarks/bin/python -m benchmarks.$(NAME) $(ARGS)
+
+# atheris has wheels for Linux on x86 only, so it is in no lock file.
+fuzz: $(VENV)-benchmarks/.ready  ## Fuzz a parser, as in: make fuzz NAME=lines ARGS=-max_total_time=60
+	$(VENV)-benchmarks/bin/pip install --quiet atheris==3.0.0
+	$(VENV)-benchmarks/bin/python -m benchmarks.fuzzing $(NAME) $(ARGS)
 
 lock:  ## Pin what pyproject.toml asks for (needs uv)
 	$(LOCK) pyproject.toml -o requirements/runtime.txt

@@ -1,7 +1,7 @@
 """What a prediction will cost if nothing of it is cached, from its sizes alone.
 
 Each term is the size of an engine's main arrays or products, times a rate that was measured on one
-core. `benchmarks/costly_requests` compares the sums with what requests really take.
+core. `benchmarks/costly_requests` shows what requests near the service's limits really take.
 """
 
 from collections.abc import Collection
