@@ -2,7 +2,10 @@
 
     python -m benchmarks.alignment [--points 100 288] [--rounds 1]
 
-The curves are simulated. It exits with an error if a required ratio or agreement is missed.
+The curves are the paper's simulated two peaks. Our time is the best of repeated runs, while a slow
+peer runs once a round. fdars searches the slopes from 1/7 to 7, and we and fdasrsf those from 1/10
+to 10. To measure AVX2 alone, set `NUMBA_CPU_NAME=haswell NUMBA_CPU_FEATURES=+avx,+avx2,+fma`.
+It exits with an error if a required ratio or agreement is missed.
 """
 
 import argparse

@@ -1,4 +1,17 @@
-"""Print the tables of docs/accuracy.md: `python -m benchmarks.accuracy`."""
+"""Score the forecast at 10:00 beside other tools, on shuffled days and in time order.
+
+    python -m benchmarks.accuracy
+
+It takes over an hour, but the peers' answers are kept between runs. The comparison is fair in that:
+
+- Every peer is refitted for each fold, and for each day that it is scored on. Its bands are clipped
+  at 0 where ours are.
+- MAPIE gets the morning's values, weekday, holidays and the days beside them, season, date, and the
+  days one and seven before. Every method that uses holidays is told the country.
+- Time order tests the last 240 days at most, after a history of at least 100. The slow peers are
+  scored on fewer days, and each ratio compares the same days.
+- Scores are taken at seven evenly spread times of the rest of the day, and coverage at every time.
+"""
 
 import os
 import sys

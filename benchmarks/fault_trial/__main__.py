@@ -2,6 +2,11 @@
 
     python -m benchmarks.fault_trial [--half development] [--parts detection faults sound halving]
 
+Each fault has a random size, follows 100 to 200 days of a sensor, and ends up to 30 hours before
+the first forecast. Precision is the share of the slots excluded as that kind that were put in, and
+recall the mean share of a fault that is excluded; for a change of spacing they count findings.
+Scores are interval scores at 0.9, of forecasts at 06:00, 10:00 and 15:00. A long run of zeros that
+is found whole still costs the history that it replaces. It takes about eight minutes.
 It exits with an error if a required figure is missed.
 """
 

@@ -4,7 +4,9 @@
 
 The checkout, the release with one of the sensors, and mlforecast take turns, at twelve times spread
 over a day. Memory is the server's peak after `--days` midnights, when its caches are full of what
-earlier days left. It exits with an error if a required figure is missed.
+earlier days left. A midnight's time is their mean, with the day's fit and any tuning that is due.
+mlforecast predicts the same slots on one thread, with no HTTP and no storage.
+It exits with an error if a required figure is missed.
 """
 
 import argparse

@@ -2,8 +2,9 @@
 
     python -m benchmarks.live_speed [readings] [fit] [backtest] [memory] [--fit-days 60]
 
-The release and the checkout each run as a server with default settings, and take turns. It exits
-with an error if a required figure is missed.
+The release and the checkout each run as a server with default settings, and take turns. A server's
+time is that of all threads, user and system. For a reading it includes two HTTP requests and a
+write that is synced to disk. It exits with an error if a required figure is missed.
 """
 
 import argparse

@@ -2,6 +2,9 @@
 
     python -m benchmarks.live_trial [--half development] [--shapes] [--processes 2]
 
+Each forecast is scored at the first unseen slot and each hour after. Ratios are geometric means
+over sensors, and every method is told the region's holidays. `--shapes` also scores amplitude,
+phase and simultaneous bands. It takes about half an hour on two cores.
 It exits with an error if a required score or coverage is missed.
 """
 

@@ -4,6 +4,19 @@
 
 The examples read the folder that CURVECAST_TEST_DATA names. It exits with an error if one of our
 own bands misses its target.
+
+How the runs differ from the paper's:
+
+- It predicts one new curve from each history, and we predict three. Standard errors are taken over
+  the histories. All methods meet the same curves, so their sampling errors move together.
+- Its FFCP also predicts the observed half, and misses there count against it. Ours does the same,
+  but for the row "unobserved half". A forecast's Pointwise and Length are of the unobserved points.
+- The curves are positive, so our value bands are clipped at 0, which cannot change their coverage.
+- It does not give its candidates for the bandwidth. The table `bandwidths` tries three other sets.
+- A phase band's Length is the mean over all knots, the pinned ends included, so it compares only
+  between bands with the same knots.
+- It searches 100 values a knot and smooths the warps. We smooth their square-root increments, and
+  `benchmarks.phase_search` shows that the edges differ too little to explain any gap.
 """
 
 import argparse
@@ -21,7 +34,7 @@ from benchmarks.paper import datasets, figures
 from benchmarks.paper.examples import ON_SHAPES, ON_YEARS, SMOOTHINGS, leave_one_out
 from benchmarks.paper.report import Report
 from benchmarks.paper.simulations import CASES, PUBLISHED_REPLICATES, Results, replicate
-from benchmarks.paper.tables import example_table, simulation_tables
+from benchmarks.paper.tables import example_table, further_tables, simulation_tables
 from benchmarks.paper.targets import misses
 from curvecast._runtime.cores import core_count
 from curvecast._runtime.parallel import limit_blas
@@ -41,7 +54,7 @@ def report_simulations(results: Results) -> Report:
         "coverage": figures.coverage_over_time(results),
         "simulated": figures.simulated_bands(results),
     }
-    return Report(simulation_tables(results), drawn)
+    return Report(simulation_tables(results), further_tables(results), drawn)
 
 
 def report_examples(folder: Path) -> Report:
@@ -55,11 +68,15 @@ def report_examples(folder: Path) -> Report:
         for name, smoothing in SMOOTHINGS.items()
     }
     return Report(
-        {
+        tables={},
+        further_tables={
             "shapes": example_table("Data", shapes),
             "temperature": example_table("Smoothing", temperature),
         },
-        {"shapes": figures.real_bands(shapes), "temperature": figures.temperature_bands(years)},
+        figures={
+            "shapes": figures.real_bands(shapes),
+            "temperature": figures.temperature_bands(years),
+        },
     )
 
 

@@ -1,7 +1,7 @@
 """The paper's two baselines: linear regression on principal components of the observed part.
 
 The paper fits them with the R package refund. These are plain least squares with no penalty, on as
-many splines as `refund::pffr` takes by default.
+many splines as `refund::pffr` takes by default. refund itself has not been run.
 """
 
 from dataclasses import dataclass

@@ -1,4 +1,8 @@
-"""The real curves of the data examples, read as an import would read them."""
+"""The real curves of the data examples, read as an import would read them.
+
+The growth curves are from the paper's own study. The others stand in for its 80 PQRST complexes,
+84 smoothed days of traffic in Taiwan, and 75 years of temperature in Rhode Island.
+"""
 
 from dataclasses import dataclass
 from pathlib import Path

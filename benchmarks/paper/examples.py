@@ -1,4 +1,10 @@
-"""The data examples. The paper draws one curve of each; here each curve is left out in turn."""
+"""The data examples. The paper draws one curve of each; here each curve is left out in turn.
+
+The histories overlap, so the standard errors are approximate. The curves are taken as exchangeable,
+with no calendar, groups or covariates. Shapes are observed for their first half, and years until 13
+March, unsmoothed. Each smoothing of the years has its own target, so lengths compare only within
+one. They are in °F, and for phase in years.
+"""
 
 from collections.abc import Mapping
 

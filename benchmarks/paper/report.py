@@ -14,15 +14,16 @@ PAGE = Path("docs/paper.md")
 
 @dataclass(frozen=True)
 class Report:
-    """Markdown tables and figures, by name."""
+    """Markdown tables and figures, by name. The `further_tables` have no place in the manual."""
 
     tables: dict[str, str]
+    further_tables: dict[str, str]
     figures: dict[str, Figure]
 
     def write(self, *, docs: bool) -> None:
         """Print the tables and save everything; with `docs`, in the manual too."""
         FOLDER.mkdir(parents=True, exist_ok=True)
-        for name, table in self.tables.items():
+        for name, table in (self.tables | self.further_tables).items():
             print(f"{name}\n\n{table}\n", flush=True)
             (FOLDER / f"{name}.md").write_text(f"{table}\n", encoding="utf-8")
         for name, figure in self.figures.items():

@@ -9,23 +9,31 @@ from benchmarks.paper.simulations import Case, Results
 from benchmarks.paper.trials import Summary
 
 _SCORES = ("Whole curve", "Pointwise", "Length")
+_BESIDE_PUBLISHED = ("Published", *_SCORES)
+_LENGTHS = ("Published", "Whole curve", "Published length", "Length", "Ratio")
+_DEFAULTS_IN_MANUAL = ("default forecast", "default amplitude", "default, 5 knots")
 
 
 def simulation_tables(results: Results) -> dict[str, str]:
-    """Return the simulations' tables by name."""
-
-    def table(cases: Sequence[Case], setting: str, columns: Sequence[str]) -> str:
-        rows = ({setting: case.setting, **_cells(case, results)} for case in cases)
-        return _markdown([setting, "Method", *columns], rows)
-
-    beside = ["Published", *_SCORES]
-    lengths = ["Published", "Whole curve", "Published length", "Length", "Ratio"]
+    """Return the manual's tables by name: the published cases, and our defaults beside them."""
+    pointwise = [case for case in simulations.POINTWISE if _is_in_manual(case)]
+    phase = [case for case in simulations.PHASE if _is_in_manual(case)]
     return {
-        "pointwise": table(simulations.POINTWISE, "Phase variation", beside),
-        "simultaneous": table(simulations.SIMULTANEOUS, "Phase variation", _SCORES),
-        "bandwidths": table(simulations.BANDWIDTHS, "Phase variation", beside),
-        "patterns": table(simulations.PATTERNS, "Observed", _SCORES),
-        "phase": table(simulations.PHASE, "U", lengths),
+        "pointwise": _table(results, pointwise, "Phase variation", _BESIDE_PUBLISHED),
+        "simultaneous": _table(results, simulations.SIMULTANEOUS, "Phase variation", _SCORES),
+        "phase": _table(results, phase, "U", _LENGTHS),
+    }
+
+
+def further_tables(results: Results) -> dict[str, str]:
+    """Return the tables of the cases that the manual leaves out, by name."""
+    pointwise = [case for case in simulations.POINTWISE if not _is_in_manual(case)]
+    phase = [case for case in simulations.PHASE if not _is_in_manual(case)]
+    return {
+        "pointwise-variants": _table(results, pointwise, "Phase variation", _SCORES),
+        "bandwidths": _table(results, simulations.BANDWIDTHS, "Phase variation", _BESIDE_PUBLISHED),
+        "patterns": _table(results, simulations.PATTERNS, "Observed", _SCORES),
+        "phase-variants": _table(results, phase, "U", _LENGTHS),
     }
 
 
@@ -47,6 +55,15 @@ def fill_in(page: str, tables: Mapping[str, str]) -> str:
             raise ValueError(f"The page has no place for the table {name!r}.")
         page = f"{page[: place.start(1)]}\n{table}\n\n{page[place.end(1) :]}"
     return page
+
+
+def _is_in_manual(case: Case) -> bool:
+    return case.published is not None or case.name in _DEFAULTS_IN_MANUAL
+
+
+def _table(results: Results, cases: Sequence[Case], setting: str, columns: Sequence[str]) -> str:
+    rows = ({setting: case.setting, **_cells(case, results)} for case in cases)
+    return _markdown([setting, "Method", *columns], rows)
 
 
 def _cells(case: Case, results: Results) -> dict[str, str]:

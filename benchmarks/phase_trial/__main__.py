@@ -2,6 +2,10 @@
 
     python -m benchmarks.phase_trial [--half development] [--stride 5] [--processes 2]
 
+Times are in minutes, averaged over the day, and coverage is of the finished day's registration.
+It also moves 05:00 to 10:00 by a known amount, with σ = 35 minutes, in the tested day alone or in
+every day, and compares that with the predicted phase at 07:30. A real day has a phase of its own,
+which adds to the shift; the net figure takes off what was predicted for the unshifted day.
 It exits with an error if a required figure is missed.
 """
 

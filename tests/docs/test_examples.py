@@ -5,14 +5,15 @@ is a part of its answer; a request may be refused only where that block shows th
 """
 
 import json
-import os
 import re
+import shlex
 import subprocess
 from pathlib import Path
 
 import pytest
 
-from tests.servers.service import CURVECAST, ForkedService, environment
+from tests.servers.forked import ForkedCommand
+from tests.servers.service import ForkedService
 
 pytestmark = pytest.mark.slow
 
@@ -20,23 +21,40 @@ ROOT = Path(__file__).parents[2]
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 FIELD = re.compile(r'"(\w+)":')
 # These install or start the product, which the tests' own set-up has done.
-SET_UP = re.compile(r"^(make|git|cd|source|docker|(\S*/)?pip|python3? -m pip) .*\n", re.MULTILINE)
+SET_UP = re.compile(r"^(make|source) .*\n", re.MULTILINE)
 CURL = 'curl() { command curl --fail-with-body --silent --show-error "$@"; }\n'
+
+# The pages of one walk share a folder.
+WALKS = [
+    ["README.md"],
+    ["docs/tutorial.md", "docs/command-line.md"],
+    ["docs/forecasts.md", "docs/horizon.md", "docs/api.md", "docs/python.md"],
+    ["docs/readings.md", "docs/importing.md"],
+    ["docs/backtests.md", "docs/covariates.md", "docs/fleets.md"],
+]
+# Docker and backups are run in tests/deploy and tests/app, and the method in its own test.
+TESTED_ELSEWHERE = ["docs/operations.md", "docs/method.md"]
 
 
 @pytest.fixture(scope="module")
-def address(tmp_path_factory):
+def service(tmp_path_factory):
     with ForkedService(tmp_path_factory.mktemp("service"), "--demo") as service:
-        yield f"127.0.0.1:{service.port}"
+        yield service
+
+
+def run_commands(script, service):
+    """Run `curvecast` lines on the service's storage. A fork spares each the seconds of imports."""
+    log = Path("commands.log").absolute()
+    for line in script.splitlines():
+        program, *arguments = shlex.split(line, comments=True)
+        assert program == "curvecast"
+        command = ForkedCommand(arguments, log.parent, service.environment, log)
+        assert command.wait(600) == 0, log.read_text()
 
 
 def run_shell(script):
-    path = f"{CURVECAST.parent}{os.pathsep}{os.environ['PATH']}"
-    script = SET_UP.sub("", script).replace(".venv/bin/", "")
-    command = ["bash", "-euo", "pipefail", "-c", CURL + script]
-    return subprocess.run(
-        command, env=environment() | {"PATH": path}, capture_output=True, text=True, timeout=600
-    )
+    command = ["bash", "-euo", "pipefail", "-c", CURL + SET_UP.sub("", script)]
+    return subprocess.run(command, capture_output=True, text=True, timeout=600)
 
 
 def assert_part_of(shown, answer):
@@ -47,21 +65,37 @@ def assert_part_of(shown, answer):
         assert shown == answer
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md", "docs/client.md"])
-def test_the_examples_run_and_answer_as_shown(page, address, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("no_proxy", "*")
-    text = re.sub(r"(localhost|127\.0\.0\.1):8000", address, (ROOT / page).read_text())
-    blocks, namespace = BLOCK.findall(text), {}
-    assert any(address in code for _, code in blocks)
+def run_page(page, service):
+    text = (ROOT / page).read_text(encoding="utf-8")
+    blocks = BLOCK.findall(text.replace("localhost:8000", f"127.0.0.1:{service.port}"))
+    namespace = {}
     for (language, code), (following, shown) in zip(blocks, [*blocks[1:], ("", "")], strict=True):
         if language == "python":
             exec(compile(code, page, "exec"), namespace)
+        elif language == "sh" and code.startswith("curvecast "):
+            run_commands(code, service)
         elif language == "sh":
             done = run_shell(code)
             names = set(FIELD.findall(shown if following == "json" else ""))
             assert bool(done.returncode) == ("status" in names and "code" in names), done
             assert names <= set(FIELD.findall(done.stdout))
-            # The demo follows today's date, so only the tutorial can show exact values.
-            if names and page == "docs/tutorial.md":
+            # The demo follows today's date, so the README cannot show exact values.
+            if names and page != "README.md":
                 assert_part_of(json.loads(shown), json.loads(done.stdout))
+
+
+@pytest.mark.parametrize("pages", WALKS, ids=lambda pages: pages[0])
+def test_the_examples_run_and_answer_as_shown(pages, service, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("no_proxy", "*")
+    for page in pages:
+        run_page(page, service)
+
+
+def test_every_page_with_examples_is_run():
+    with_examples = {
+        page.relative_to(ROOT).as_posix()
+        for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]
+        if re.search("^```(sh|python)$", page.read_text(encoding="utf-8"), re.MULTILINE)
+    }
+    assert with_examples == {page for pages in [*WALKS, TESTED_ELSEWHERE] for page in pages}
