@@ -85,3 +85,10 @@ def test_an_export_keeps_every_event_and_the_settings(send, client):
     report = send(exported)
     assert [report[name] for name in ("added", "absent", "screening")] == [900, "missing", "off"]
     assert client.get(f"{C}/export").content == exported
+
+
+def test_a_year_whose_only_event_is_on_29_february_is_left_out(client):
+    query = {"aggregation": "count", "step": "1d", "period": "year"}
+    log = "time\n2020-02-29\n2024-02-29\n"
+    report = client.post("/v1/collections/c/imports", params=query, content=log).json()
+    assert (report["added"], report["left_out"]) == (2, ["2020-01-01"])
