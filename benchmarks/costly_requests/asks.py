@@ -87,7 +87,7 @@ CASES = {
     "predict, 5,000 curves replayed": _predict(422, MOST, adaptive=True, levels=[0.9997]),
     "template of 10,080 points": Case(200, f"{C}/template", before=FINE),
     "register 2,000 curves of 10,080 points": Case(
-        200, f"{C}/registrations", _json(curves=partial(_curves, 2000, 10_080)), FINE
+        422, f"{C}/registrations", _json(curves=partial(_curves, 2000, 10_080)), FINE
     ),
     "list 1,000 curves of 10,080 points": Case(200, f"{C}/curves?limit=1000", before=FINE),
     "backtest, 50 bandwidths": Case(422, f"{C}/backtests", _json(method=_tuned(50)), MOST),

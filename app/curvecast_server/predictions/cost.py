@@ -12,7 +12,7 @@ from curvecast.conformal.paper import QUANTILES
 from curvecast.conformal.rules import follows_paper
 from curvecast.options import MAX_PERIODS_AHEAD
 from curvecast.series import SeriesSpec
-from curvecast.targets.cost import Cost, Workload, estimate
+from curvecast.targets.cost import Cost, Workload, estimate, registration
 from curvecast.targets.lengths import checked_length, period_length
 from curvecast_server.contents.settings import CollectionSettings
 from curvecast_server.errors import TooCostly
@@ -92,7 +92,7 @@ class Demand:
             left = {way: _excess(less.cost(), settings) for way, less in self._lowered()}
             ways = sorted(left, key=left.__getitem__)
             worthwhile = [way for way in ways if left[way] < max(1, _WORTH_NAMING * excess)]
-            check(cost, settings, ", or ".join(worthwhile[:4] or ways[:1]))
+            _check(cost, settings, ", or ".join(worthwhile[:4] or ways[:1]))
         return cost
 
     def _lowered(self) -> Iterator[tuple[str, "Demand"]]:
@@ -119,7 +119,13 @@ class Demand:
         yield "lower limit", replace(self, sensors=1)
 
 
-def check(cost: Cost, settings: Settings, remedy: str) -> None:
+def check_registration(curves: int, points: int, settings: Settings) -> None:
+    """Raise `TooCostly` if so many curves take too much to align, and to write as two bands."""
+    cost = registration(curves, points) + _NUMBER * (2 * curves * points)
+    _check(cost, settings, "send fewer curves at once")
+
+
+def _check(cost: Cost, settings: Settings, remedy: str) -> None:
     """Raise `TooCostly`, with the remedy, if a cost is past a limit."""
     if cost.seconds > settings.max_request_seconds:
         needs = f"{cost.seconds:,.1f} s, and CURVECAST_MAX_REQUEST_SECONDS"

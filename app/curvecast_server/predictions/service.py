@@ -11,12 +11,11 @@ import numpy as np
 
 from curvecast import Method, Prediction, TooFewCurves
 from curvecast.data.curves import check_curves
-from curvecast.targets.cost import registration
 from curvecast_server.contents.loaded import Contents, SeriesContents
 from curvecast_server.errors import InvalidRequest, NotASeries
 from curvecast_server.predictions.ahead import SeriesQuestion
 from curvecast_server.predictions.closed_slots import OpenSlots
-from curvecast_server.predictions.cost import Demand, check
+from curvecast_server.predictions.cost import Demand, check_registration
 from curvecast_server.predictions.covariates import covariates_for
 from curvecast_server.predictions.forecasters import forecaster_for
 from curvecast_server.predictions.notices import series_notices, with_remedy
@@ -139,7 +138,7 @@ def register(runtime: Runtime, contents: Contents, request: RegistrationRequest)
     """Return the fields of `Registrations`."""
     group, start = request.group, _period_of(contents, request.date)
     points = max(len(curve.values) for curve in request.curves)
-    check(registration(len(request.curves), points), runtime.settings, "send fewer curves")
+    check_registration(len(request.curves), points, runtime.settings)
     forecaster = forecaster_for(runtime, contents, group, start)
     forecaster.template(group, date=start)  # with too few curves, says that before anything else
     given: Any = [curve.values for curve in request.curves]

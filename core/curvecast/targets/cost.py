@@ -117,7 +117,7 @@ def _live(work: Workload) -> Cost:
     needed = calibration_needed(work.level)
     fitted, replayed = (min(work.curves, max(n, needed)) for n in (MOST_FITTED, MOST_REPLAYED))
     pairs, values = fitted**2, fitted * work.points
-    cost = Cost(0.1 + 4e-7 * pairs + 2e-10 * fitted**3, 2e7 + 80 * pairs)
+    cost = Cost(0.1 + 4e-7 * pairs + 2e-10 * fitted**3, 2e7 + 100 * pairs)
     for band in work.bands:
         responses = work.knots if band == "phase" else work.points
         cost = cost.then(Cost(4.5e-7, 52) * (fitted * responses))
