@@ -88,10 +88,16 @@ def _as_flags(options: Mapping[str, str]) -> str:
 
 @contextmanager
 def temporary_runtime() -> Iterator[Runtime]:
-    """Open a service that lasts for one command."""
+    """Open a service that lasts for one command. It holds up nobody, so it refuses no cost."""
     limit_blas()
     with TemporaryDirectory(prefix="curvecast-") as folder:
-        settings = Settings(data_dir=Path(folder), database_url=None, redis_url=None)
+        settings = Settings(
+            data_dir=Path(folder),
+            database_url=None,
+            redis_url=None,
+            max_request_seconds=sys.maxsize,
+            max_request_mb=sys.maxsize,
+        )
         with open_runtime(settings) as runtime:
             yield runtime
 

@@ -190,3 +190,8 @@ def test_the_sentences_and_the_plot_say_what_covariates_did():
     (axes,) = Prediction.from_dict(answer).plot().axes
     assert axes.get_title("right") == "covariates: warmth\nsome covariate values are missing"
     assert axes.lines[1].get_ydata()[20:] == pytest.approx(answer["ahead"]["point"] - effect)
+
+
+def test_the_services_limits_on_cost_do_not_hold_for_a_command(series, monkeypatch):
+    monkeypatch.setenv("CURVECAST_MAX_REQUEST_MB", "1")
+    predict(series, "--value", "flow", "--band", "forecast")
