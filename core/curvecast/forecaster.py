@@ -39,19 +39,18 @@ from curvecast.options import (
     Windows,
     check_choice,
 )
-from curvecast.results.prediction import Notice, Prediction, Registration, Typicality
+from curvecast.results.prediction import Notice, Prediction, Registration
 from curvecast.targets.adaptive import Adaptive
-from curvecast.targets.ahead import Ahead, Horizon
+from curvecast.targets.ahead import Horizon
 from curvecast.targets.alignment import Alignment, clip
+from curvecast.targets.answer import Wanted, answer
 from curvecast.targets.bands import Bands
-from curvecast.targets.covariate_effect import covariate_effect
 from curvecast.targets.draws import Draws
 from curvecast.targets.engines import Engine, is_adaptive
 from curvecast.targets.exact import Exact
-from curvecast.targets.notices import atypical_notice, group_notices, input_notices, missing_notices
+from curvecast.targets.notices import group_notices, input_notices, missing_notices
 from curvecast.targets.requirements import possible_bands
 from curvecast.targets.summaries.request import SummaryRequest
-from curvecast.targets.summaries.summarise import summarise
 
 _Date: TypeAlias = date | np.datetime64 | str
 
@@ -229,42 +228,9 @@ class Forecaster:
             fit = PeriodFit(question, alignment.bounds.min, max(*levels, draws.level), self._cache)
             engine = Adaptive(LiveEngine(work, fit), levels)
         unbounded = self._bounds == "auto" and (observation.values < 0).any()
-        maker = Bands(
-            engine, alignment, Bounds() if unbounded else alignment.bounds, coverage, notices
-        )
-        forecast = maker.forecast(draws.probabilities) if "forecast" in wanted else None
-        amplitude = maker.amplitude() if "amplitude" in wanted else None
-        phase = maker.phase(phase_coverage) if "phase" in wanted else None
-        ahead = Ahead(engine, maker.bounds) if isinstance(engine, Adaptive) else None
-        through = ahead.through if ahead else lambda slot: engine
-        paths = None
-        if draws.samples:
-            paths = (
-                ahead.samples(span, draws.samples)
-                if ahead and span
-                else maker.samples(draws.samples)
-            )
-        p_value, unusual = engine.typicality()
-        if unusual:
-            notices.append(atypical_notice(p_value))
-        rolling = ahead.band(span, coverage, draws) if ahead and span else None
-        return Prediction(
-            grid=history.grid.copy(),
-            observed=observation.on_grid(),
-            pattern=observation.window.pattern,
-            forecast=forecast,
-            amplitude=amplitude,
-            phase=phase,
-            landmarks=maker.landmarks(amplitude, phase) if amplitude and phase else (),
-            typicality=Typicality(p_value),
-            warnings=tuple(notices),
-            ahead=rolling,
-            covariate_effect=covariate_effect(maker, forecast, span, rolling) if forecast else None,
-            samples=paths,
-            summaries=summarise(asked, through, alignment, maker.bounds) if asked else None,
-            day_kind=alignment.day_kind,
-            holiday=alignment.holiday,
-        )
+        bounds = Bounds() if unbounded else alignment.bounds
+        maker = Bands(engine, alignment, bounds, coverage, notices)
+        return answer(maker, Wanted(wanted, phase_coverage, draws, span, asked))
 
     def template(
         self, group: str | None = None, *, date: _Date | None = None, adaptive: bool = True

@@ -114,7 +114,7 @@ def _lines(result: FleetBacktest, tested: Mapping[str, Backtest]) -> Iterator[st
     yield from dict.fromkeys(f"  {x.band}: {x.coverage_kind}, {x.guarantee}" for x in every)
     yield ""
     has_leads = any(scores.by_lead for scores in result.overall)
-    yield from fleet_file.aligned(
+    yield from fleet_file.as_table(
         [
             _place(scores) | ({"lead": str(lead)} if has_leads else {}) | _overall_cells(part)
             for scores in result.overall
@@ -124,7 +124,7 @@ def _lines(result: FleetBacktest, tested: Mapping[str, Backtest]) -> Iterator[st
     yield from ("", "Each sensor where its coverage is lowest for the level, the worst first:", "")
     worst = {label: min(own.results, key=_margin) for label, own in tested.items() if own.results}
     first = sorted(worst, key=lambda label: _margin(worst[label]))[:LISTED_SENSORS]
-    yield from fleet_file.aligned([_sensor_row(label, worst[label]) for label in first])
+    yield from fleet_file.as_table([_sensor_row(label, worst[label]) for label in first])
     yield from fleet_file.the_rest(len(worst))
     yield from ("", *_LEGEND)
     if has_leads:

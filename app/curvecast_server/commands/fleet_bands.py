@@ -134,7 +134,7 @@ def _table(ranked: Sequence[_Entry], query: ForecastQuery) -> Iterator[str]:
     yield ""
     # A sensor that stopped early is forecast for another period, which the reader must not miss.
     first = sorted(ranked, key=lambda entry: entry["start"] == start)[:LISTED_SENSORS]
-    yield from fleet_file.aligned([row for entry in first for row in _rows(entry, query, start)])
+    yield from fleet_file.as_table([row for entry in first for row in _rows(entry, query, start)])
     yield from fleet_file.the_rest(len(ranked))
     yield ""
     yield f"In brackets: the {100 * max(query.levels):g}% interval. --only LABEL gives every point."

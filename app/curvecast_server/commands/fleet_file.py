@@ -141,7 +141,7 @@ def shown(label: str) -> str:
     return text if len(text) <= _LABEL_WIDTH else f"{text[: half - 1]}…{text[-half:]}"
 
 
-def aligned(rows: Sequence[Mapping[str, str]]) -> Iterator[str]:
+def as_table(rows: Sequence[Mapping[str, str]]) -> Iterator[str]:
     """Yield a header and the rows, with words to the left and figures to the right."""
     columns = []
     for title in dict.fromkeys(title for row in rows for title, cell in row.items() if cell):

@@ -31,7 +31,7 @@ _RESULTS_KEPT = 32
 
 
 @dataclass(frozen=True, eq=False)
-class CovariateCurves:
+class TimedCovariate:
     """It never changes, and all series of one `spec` that have the covariate may share it.
 
     With `stamps=end` a value speaks for the time before it. Times are then negated, which turns
@@ -53,7 +53,7 @@ class CovariateCurves:
     _results: dict[Hashable, Any] = field(default_factory=dict)
 
     @staticmethod
-    def of(stored: Readings, labels: tuple[str, ...] | None, spec: SeriesSpec) -> "CovariateCurves":
+    def of(stored: Readings, labels: tuple[str, ...] | None, spec: SeriesSpec) -> "TimedCovariate":
         """Take one or more values."""
         local = spec.counted_at(stored.stamps).local(spec.timezone)
         times, firsts, places, counts = np.unique(
@@ -67,7 +67,7 @@ class CovariateCurves:
         reaches, is_bridged = _reaches(times, spec)
         is_switch = bool(((stored.values == 0) | (stored.values == 1)).all())
         is_joined = is_bridged & (labels is None and not is_switch)
-        return CovariateCurves(spec, labels, times, values, reaches, is_joined)
+        return TimedCovariate(spec, labels, times, values, reaches, is_joined)
 
     @property
     def nbytes(self) -> int:

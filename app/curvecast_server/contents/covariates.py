@@ -9,7 +9,7 @@ import numpy as np
 from curvecast.arrays import Dates, Ints
 from curvecast.series import SeriesSpec
 from curvecast_server.cache.recent import Budget, Recent
-from curvecast_server.contents.covariate_curves import CovariateCurves, Curves, is_known
+from curvecast_server.contents.covariate_curves import Curves, TimedCovariate, is_known
 from curvecast_server.storage import Snapshot
 from curvecast_server.storage.covariates import StoredCovariate
 from curvecast_server.storage.records import StoredValue
@@ -20,7 +20,7 @@ class LoadedCovariate:
     """A covariate as it was stored at one time, for one way of cutting a series."""
 
     stored: StoredCovariate
-    curves: CovariateCurves
+    curves: TimedCovariate
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,7 +95,7 @@ class CovariateLoader:
         for name, stored in snapshot.covariates.in_force().items():
             known = self._shared.get((stored.id, spec)) or earlier.get(name)
             if known is None or (known.stored, known.curves.spec) != (stored, spec):
-                curves = CovariateCurves.of(snapshot.covariates.values(stored), stored.labels, spec)
+                curves = TimedCovariate.of(snapshot.covariates.values(stored), stored.labels, spec)
                 known = LoadedCovariate(stored, curves)
             if stored.is_shared:
                 self._shared.put((stored.id, spec), known, known.curves.nbytes)

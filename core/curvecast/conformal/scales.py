@@ -16,7 +16,12 @@ from curvecast.arrays import Floats
 from curvecast.conformal.intervals import Scales
 from curvecast.smoothers.covariances import Batches, NewCovariances, weighted_sums
 from curvecast.smoothers.features import Features
-from curvecast.smoothers.marginal_likelihood import Search, maximise_marginal_likelihood, with_noise
+from curvecast.smoothers.marginal_likelihood import (
+    Search,
+    Weights,
+    maximise_marginal_likelihood,
+    with_noise,
+)
 from curvecast.smoothers.whitening import whitener
 
 MIN_CURVES = 40
@@ -61,22 +66,6 @@ def scale_factor(predicted: Floats) -> Floats:
     return np.square(np.maximum(1 + predicted, 0)).clip(0.4, 3)
 
 
-def tune_difficulty(
-    features: Features, batches: Batches, difficulty: Floats, first: int
-) -> tuple[Floats, Floats, Floats]:
-    """Learn to predict `difficulty`, which is that of the curves from `first` on.
-
-    Returns the (J,) weights, the covariance matrix of all curves from `first`, and the whitener
-    of those that `difficulty` covers.
-    """
-    tuned = difficulty[batches.rows.start - first : batches.rows.stop - first]
-    covariances = batches.values[: batches.for_difficulty]
-    weights = maximise_marginal_likelihood(covariances, np.ones((1, len(tuned))), tuned, _SEARCH)
-    matrix = weighted_sums(features[first:], weights.signal[None])[0]
-    known = matrix[: len(difficulty), : len(difficulty)].copy()
-    return weights.signal, matrix, whitener(with_noise(known, weights.noise))
-
-
 def reaches(scaled: Floats, points: int) -> tuple[Floats, Floats]:
     """Return how far (n, D) residuals reach below zero and above it, each as (D,)."""
     tails = np.quantile(scaled, [0.05, 0.95], axis=0) * [[-1], [1]]
@@ -116,7 +105,9 @@ def fit_scales(residuals: Floats, features: Features, batches: Batches, points: 
     """Learn from the (n, D) residuals of the training curves, which come first in `features`."""
     typical = typical_scale(residuals, points)
     difficulty = difficulty_of(residuals / typical, points)
-    weights, matrix, factor = tune_difficulty(features, batches, difficulty, 0)
+    weights = _difficulty_weights(batches, difficulty[batches.rows])
+    matrix, known = weighted_sums(features, weights.signal[None])[0], slice(len(difficulty))
+    factor = whitener(with_noise(matrix[known, known].copy(), weights.noise))
     duals = factor.T @ (factor @ difficulty)
     precisions = (factor**2).sum(axis=0)[:, None]
 
@@ -126,13 +117,18 @@ def fit_scales(residuals: Floats, features: Features, batches: Batches, points: 
         return scaled
 
     below, above = reaches(by_row_blocks(scores, *residuals.shape), points)
-    across = matrix[: len(difficulty), len(difficulty) :]
+    across = matrix[known, known.stop :]
 
     def of_calibration_part(rows: slice) -> Floats:
         return typical[rows, None] * scale_factor(duals[:, rows].T @ across)
 
     calibration = by_row_blocks(of_calibration_part, len(typical), across.shape[1])
-    return ScaleFit(typical, above / below, calibration, DifficultyFit(weights, duals))
+    return ScaleFit(typical, above / below, calibration, DifficultyFit(weights.signal, duals))
+
+
+def _difficulty_weights(batches: Batches, difficulty: Floats) -> Weights:
+    covariances, noises = batches.values[: batches.for_difficulty], np.ones((1, len(difficulty)))
+    return maximise_marginal_likelihood(covariances, noises, difficulty, _SEARCH)
 
 
 def _over_time(values: Floats, width: float) -> Floats:

@@ -9,7 +9,7 @@ from curvecast.elastic.warps import compose, inverse_mean, warp_srsfs
 
 _MAX_ROUNDS = 20
 _TOLERANCE = 0.005
-"""A round that lowers the spread by less than this share is the last."""
+"""A round that lowers the variance by less than this share is the last."""
 _FIRST_SAMPLE = 128
 """A mean of more SRSFs is one round on from the mean of this many."""
 
@@ -33,10 +33,10 @@ def karcher_mean(srsfs: Floats, penalty: float, aligner: Aligner, *, refined: bo
         warps = best_warps(mean, srsfs, penalty, aligner, refined=refined)
         aligned = warp_srsfs(srsfs, compose(warps, inverse_mean(warps)))
         mean = aligned.mean(axis=0)
-        spread = ((aligned - mean) ** 2).mean()
-        if spread >= previous * (1 - _TOLERANCE):
+        variance = ((aligned - mean) ** 2).mean()
+        if variance >= previous * (1 - _TOLERANCE):
             break
-        previous = spread
+        previous = variance
     return mean
 
 

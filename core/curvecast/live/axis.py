@@ -84,16 +84,16 @@ def knots(times: Floats) -> tuple[Ints, Singles, Singles]:
         if hats[k].max() >= 0.5:
             used[count], count = k, count + 1
     means = np.empty((count, len(times)), np.float32)
-    spread = np.empty((len(times), count), np.float32)
+    interpolation = np.empty((len(times), count), np.float32)
     totals = np.zeros(count)
     for t in range(len(times)):
         total = 0.0
         for k in range(count):
             total += hats[used[k], t]
         for k in range(count):
-            spread[t, k] = hats[used[k], t] / total
-            totals[k] += spread[t, k]
+            interpolation[t, k] = hats[used[k], t] / total
+            totals[k] += interpolation[t, k]
     for k in range(count):
         for t in range(len(times)):
-            means[k, t] = spread[t, k] / totals[k]
-    return used[:count], means, spread
+            means[k, t] = interpolation[t, k] / totals[k]
+    return used[:count], means, interpolation

@@ -47,14 +47,14 @@ def expected_sizes(
         clues: (k, n + 1), standardised features that all times share.
     """
     weights = context.robust_weights
-    sizes, (used, means, spread) = np.abs(errors), knots(axis.times)
+    sizes, (used, means, interpolation) = np.abs(errors), knots(axis.times)
     nearby = smooth(sizes, axis.times, axis.leads, _REACH / len(weights) ** 0.5, 0.85)
     usual, quiet = _usual_sizes(nearby, weights)
     heights = levels[used] + combine(means, corrections)
     relative = combine(np.divide(means, usual[:, -1], dtype=np.float32), sizes)
     shifts = None if context.shifts is None else context.shifts[used]
     factors = difficulty_factors(relative, heights, clues, context.lags.known, shifts)
-    usual *= combine(spread, factors)
+    usual *= combine(interpolation, factors)
     return Scale(usual, quiet)
 
 

@@ -28,11 +28,11 @@ _COST = 0.3
 _MIN_EVIDENCE = 1.2
 _MIN_LEAD = 0.2
 
-_HOLIDAY_MEAN, _HOLIDAY_SPREAD = 1.0, 0.35
+_HOLIDAY_MEAN, _HOLIDAY_SCALE = 1.0, 0.35
 _ODD_DAYS = 0.04
 """The share of ordinary days that look like holidays: storms, outages, days before a weekend."""
 _UNKEPT_HOLIDAYS = 0.15
-_MIN_SPREAD = 0.1
+_MIN_SCALE = 0.1
 _MIN_PRIOR_ODDS = 12
 """Of the first code against any other. One clear day off outweighs them, and noise does not."""
 
@@ -93,7 +93,7 @@ def _recognise_country(days: _WorkingDays) -> tuple[str, ...]:
 def _recognise_region(days: _WorkingDays, codes: tuple[str, ...]) -> str:
     """Return the most probable code, where the first is beforehand as likely as all the others.
 
-    Likeness is a mixture of two normal densities: u around 0, with the series' own spread, and
+    Similarity is a mixture of two normal densities: u around 0, with the series' own scale, and
     h around 1. A day then adds to each code that makes it a holiday the log likelihood ratio
 
         log [(1 − a)·h + a·u] − log [b·h + (1 − b)·u],
@@ -101,10 +101,10 @@ def _recognise_region(days: _WorkingDays, codes: tuple[str, ...]) -> str:
     with a the share of holidays that are not kept, and b that of ordinary days that are odd.
     The ratio is bounded, so no one day outweighs all others, and it tends to 0 in a noisy series.
     """
-    spread = max(1.4826 * float(_median(np.abs(days.similarity))), _MIN_SPREAD)
+    scale = max(1.4826 * float(_median(np.abs(days.similarity))), _MIN_SCALE)
     similarity = days.similarity.clip(0, _HOLIDAY_MEAN)
-    usual = _normal_density(similarity, 0, spread)
-    off = _normal_density(similarity, _HOLIDAY_MEAN, float(np.hypot(_HOLIDAY_SPREAD, spread)))
+    usual = _normal_density(similarity, 0, scale)
+    off = _normal_density(similarity, _HOLIDAY_MEAN, float(np.hypot(_HOLIDAY_SCALE, scale)))
     ratios = np.log(
         ((1 - _UNKEPT_HOLIDAYS) * off + _UNKEPT_HOLIDAYS * usual)
         / (_ODD_DAYS * off + (1 - _ODD_DAYS) * usual)
@@ -149,6 +149,6 @@ def _median(values: Floats) -> Floats:
     return median
 
 
-def _normal_density(values: Floats, mean: float, spread: float) -> Floats:
+def _normal_density(values: Floats, mean: float, scale: float) -> Floats:
     """Return the density up to its constant factor."""
-    return np.exp(-0.5 * ((values - mean) / spread) ** 2) / spread
+    return np.exp(-0.5 * ((values - mean) / scale) ** 2) / scale

@@ -50,11 +50,19 @@ class Outline:
         return Outline(self.means[rows], squares, build_up, self.covered[rows], self.relevance)
 
 
-def plain_terms(ours: Outline, theirs: Outline) -> tuple[Floats, Floats, Floats]:
-    """Return the (m, m′) linear and Gaussian covariances, and the squared distances."""
-    linear = ours.means @ theirs.means.T
-    distances = squared_distances(ours.means, theirs.means, linear)
-    return linear, decay(0.5 * distances) * (ours.covered * theirs.covered.T), distances
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """Two outlines' (m, m′) `linear` and `gaussian` covariances, and squared `distances`."""
+
+    linear: Floats
+    gaussian: Floats
+    distances: Floats
+
+    @classmethod
+    def of(cls, ours: Outline, theirs: Outline) -> "Comparison":
+        linear = ours.means @ theirs.means.T
+        distances = squared_distances(ours.means, theirs.means, linear)
+        return cls(linear, decay(0.5 * distances) * (ours.covered * theirs.covered.T), distances)
 
 
 def covariate_terms(
@@ -63,15 +71,15 @@ def covariate_terms(
     """Yield (m, m′) covariances, given those of nearness in time, of season and of kind."""
     total, (products, squares) = sum(o.relevance for o in left), np.zeros((2, *months.shape))
     for ours, theirs in zip(left, right, strict=True):
-        linear, gaussian, distances = plain_terms(ours, theirs)
-        products += ours.relevance / total * linear
-        squares += ours.relevance / total * distances
-        for term in (ours.relevance * linear, ours.relevance * gaussian):
+        plain = Comparison.of(ours, theirs)
+        products += ours.relevance / total * plain.linear
+        squares += ours.relevance / total * plain.distances
+        for term in (ours.relevance * plain.linear, ours.relevance * plain.gaussian):
             yield from (term, term * months)
         if ours.squares is not None and theirs.squares is not None:
             yield ours.relevance * ours.squares @ theirs.squares.T
         if ours.build_up is not None and theirs.build_up is not None:
-            yield ours.relevance * ours.build_up * theirs.build_up.T * gaussian
+            yield ours.relevance * ours.build_up * theirs.build_up.T * plain.gaussian
     rows, columns = (sum(o.relevance / total * o.covered for o in side) for side in (left, right))
     sizes = np.outer(max(o.relevance for o in left) * rows, columns)
     near, seasonal = decay(squares / 2) * sizes, decay(squares / 8) * sizes * season

@@ -103,17 +103,7 @@ class Blend:
         outlier_variance[:, tuning] = noise[:, tuning] * [
             weights.outlier_factors - 1 for weights in tuned
         ]
-        matrices = weighted_sums(features, covariance_weights)
-
-        def whiten(matrix: Floats, variances: Floats) -> None:
-            matrix[:] = whitener(with_noise(matrix + 1, variances))
-
-        run_together(
-            *(
-                partial(whiten, *pair)
-                for pair in zip(matrices, noise + outlier_variance, strict=True)
-            )
-        )
+        matrices = _whitened(weighted_sums(features, covariance_weights), noise + outlier_variance)
         innovations = np.empty((len(matrices), len(offset), len(responses)))
         for block in row_blocks(len(offset), len(responses)):
             centred = np.vstack(
@@ -226,6 +216,16 @@ def untuned_residuals(raw: Features, responses: Floats, ranked_from: int) -> Res
     known = (responses - responses[0]).T @ rows[:, :-1].T
     centre, coupling = -known[:, -1], rows[None, :-1, -1]
     return Residuals(centre + responses[0], known[:, :-1] + centre[:, None] * coupling, coupling)
+
+
+def _whitened(covariances: Floats, noise: Floats) -> Floats:
+    """Turn (B, n, n) covariances into their whiteners, in place. The 1 is for an unknown mean."""
+
+    def whiten(matrix: Floats, variances: Floats) -> None:
+        matrix[:] = whitener(with_noise(matrix + 1, variances))
+
+    run_together(*(partial(whiten, *pair) for pair in zip(covariances, noise, strict=True)))
+    return covariances
 
 
 def _shares(horizons: Floats | None, count: int) -> Floats:

@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from curvecast.series import Readings, SeriesSpec, Stamps, cut_periods
-from curvecast_server.contents.covariate_curves import CovariateCurves, is_known
+from curvecast_server.contents.covariate_curves import TimedCovariate, is_known
 from curvecast_server.covariates.columns import TimedColumn
 
 NAN = np.nan
@@ -21,7 +21,7 @@ def stamps_at(hours, first="2024-01-01"):
 
 def laid(hours, cells, spec=HOURLY, first="2024-01-01"):
     column = TimedColumn.of("x", stamps_at(hours, first), list(cells))
-    return CovariateCurves.of(column.latest(spec.timezone), column.labels, spec)
+    return TimedCovariate.of(column.latest(spec.timezone), column.labels, spec)
 
 
 def test_finer_numbers_are_averaged_and_labels_take_the_first():

@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from curvecast_server.contents import loaded
-from curvecast_server.contents.covariate_curves import CovariateCurves
+from curvecast_server.contents.covariate_curves import TimedCovariate
 from curvecast_server.storage.covariates import CovariateReader
 from tests.app.calls import C, create_series, ok, send, send_covariates
 from tests.app.fleets.calls import F, create_fleet
@@ -29,7 +29,7 @@ def calls(monkeypatch):
 
     watch(CovariateReader, "in_force")
     watch(CovariateReader, "values")
-    watch(CovariateCurves, "_on_grid")
+    watch(TimedCovariate, "_on_grid")
     watch(loaded, "review")
     return names
 

@@ -17,7 +17,7 @@ from curvecast.live.replay import Replay
 from curvecast.live.timeline import Timeline
 from curvecast.live.transform import Stabiliser
 from curvecast.live.tuning import Tuning, due_rows, frequency_ranges, maximise_by_range
-from curvecast.smoothers.covariate_covariances import plain_terms
+from curvecast.smoothers.covariate_covariances import Comparison
 
 _MOST_USED = 8
 _LEAST_RELEVANCE = 0.1
@@ -60,7 +60,8 @@ def _search(timeline: Timeline, curves: Floats, minimum: float | None) -> Choice
     stabiliser = Stabiliser.fit(curves, minimum)
     stabilised, standardised = stabiliser.apply(curves), timeline.standardised()
     others, noises = replace(standardised, outlines=()), timeline.noise_sources()
-    own = [term for each in standardised.outlines for term in plain_terms(each, each)[:2]]
+    compared = (Comparison.of(each, each) for each in standardised.outlines)
+    own = [term for each in compared for term in (each.linear, each.gaussian)]
     terms = np.concatenate([own, others.covariances(others)])
     tuning = maximise_by_range(terms, noises, stabilised, _STEPS)
     shares = _variance_shares(tuning, stabilised)[: len(own)].reshape(-1, 2).sum(axis=1)

@@ -21,7 +21,7 @@ from curvecast_server.imports.reader.formats.header import SEARCHED_ROWS, Shape,
 from curvecast_server.imports.reader.formats.spooled import Rows, SpooledRows
 from curvecast_server.imports.reader.names import TOTAL
 from curvecast_server.imports.reader.options import ReadOptions
-from curvecast_server.imports.reader.table import Cells, Table
+from curvecast_server.imports.reader.table import Blocks, Cells, Table
 
 
 def find_table(ragged: Rows, options: ReadOptions, findings: Findings) -> Table:
@@ -30,35 +30,19 @@ def find_table(ragged: Rows, options: ReadOptions, findings: Findings) -> Table:
     filled = np.flatnonzero(widths)
     if not len(filled):
         raise NothingMeasured("The file is empty.")
-    shape, header, first = _beginning(ragged, filled, options)
+    shape = _shape(ragged, filled)
+    header, first = _beginning(ragged, filled, shape, options)
     if blocks := find_blocks(ragged, filled, header, first, shape):
         wanted = np.isin(blocks.filters, options.filter)
-        is_column = header is not None and "block" in ragged[filled[header]]
         if wanted.any():
             blocks = replace(blocks, are_chosen=True)
             filled = filled[wanted[blocks.places(filled)]]
-            _, header, first = _beginning(ragged, filled, options)
-        elif any(x.startswith("block=") for x in options.filter) and not is_column:
-            raise blocks.question(NotInFile)
-        elif blocks.are_unlike:
-            raise blocks.question()
-        elif blocks.are_titled:
-            findings.warn(
-                "several_series",
-                f"The file's tables, {listed(blocks.labels, 5)}, were read as one series; if they "
-                "are several, pick one with `filter`.",
-                filter=[*options.filter, blocks.filters[0]],
+            header, first = _beginning(ragged, filled, _shape(ragged, filled), options)
+        else:
+            _check_joining(
+                blocks, [] if header is None else ragged[filled[header]], options, findings
             )
-    rows = filled[first:]
-    if not len(rows):
-        raise NothingMeasured("The file has a header but no rows of data.")
-    findings.rows_read = int(rows[-1] - rows[0] + 1)
-    findings.skip("empty_row", findings.rows_read - len(rows))
-    for _ in range(min(len(rows) - 1, SEARCHED_ROWS)):
-        if not _is_total(ragged[rows[-1]], options):
-            break
-        findings.skip("total_row", 1)
-        rows = rows[:-1]
+    rows = _rows_of_data(ragged, filled[first:], options, findings)
     if header is None:
         names = [""] * int(widths[rows].max())
     else:
@@ -84,10 +68,46 @@ def find_table(ragged: Rows, options: ReadOptions, findings: Findings) -> Table:
     )
 
 
-def _beginning(ragged: Rows, filled: Ints, options: ReadOptions) -> tuple[Shape, int | None, int]:
+def _shape(ragged: Rows, filled: Ints) -> Shape:
     middle = filled[np.unique(np.linspace(len(filled) // 3, len(filled) - 1, 20).astype(int))]
-    shape = Shape.of([ragged[row] for row in middle])
-    return shape, *find_header((ragged[row] for row in filled[:SEARCHED_ROWS]), shape, options)
+    return Shape.of([ragged[row] for row in middle])
+
+
+def _beginning(
+    ragged: Rows, filled: Ints, shape: Shape, options: ReadOptions
+) -> tuple[int | None, int]:
+    return find_header((ragged[row] for row in filled[:SEARCHED_ROWS]), shape, options)
+
+
+def _check_joining(
+    blocks: Blocks, header: list[str], options: ReadOptions, findings: Findings
+) -> None:
+    """Refuse to join stacked tables, or warn of it, if they may be of several series."""
+    if any(x.startswith("block=") for x in options.filter) and "block" not in header:
+        raise blocks.question(NotInFile)
+    if blocks.are_unlike:
+        raise blocks.question()
+    if blocks.are_titled:
+        findings.warn(
+            "several_series",
+            f"The file's tables, {listed(blocks.labels, 5)}, were read as one series; if they "
+            "are several, pick one with `filter`.",
+            filter=[*options.filter, blocks.filters[0]],
+        )
+
+
+def _rows_of_data(ragged: Rows, rows: Ints, options: ReadOptions, findings: Findings) -> Ints:
+    """Count the filled rows under the header, and leave out the totals at their end."""
+    if not len(rows):
+        raise NothingMeasured("The file has a header but no rows of data.")
+    findings.rows_read = int(rows[-1] - rows[0] + 1)
+    findings.skip("empty_row", findings.rows_read - len(rows))
+    for _ in range(min(len(rows) - 1, SEARCHED_ROWS)):
+        if not _is_total(ragged[rows[-1]], options):
+            break
+        findings.skip("total_row", 1)
+        rows = rows[:-1]
+    return rows
 
 
 def _is_total(row: list[str], options: ReadOptions) -> bool:
