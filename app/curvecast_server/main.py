@@ -1,8 +1,9 @@
 """The ASGI application: `uvicorn --factory curvecast_server.main:create_app`."""
 
+import asyncio
 import gc
 from collections.abc import AsyncIterator, Callable
-from contextlib import asynccontextmanager
+from contextlib import ExitStack, asynccontextmanager
 from typing import Any
 
 from fastapi import FastAPI
@@ -82,10 +83,13 @@ def create_app(
         warm_up()
         if settings is None:
             gc.freeze()  # A full collection would stop every request to walk all that is imported.
-        with open_runtime(chosen) as runtime, Dispatcher(runtime) as dispatcher:
-            gate = Gate(chosen, runtime.redis)
+        with ExitStack() as stack:
+            runtime = stack.enter_context(open_runtime(chosen))
+            dispatcher, gate = stack.enter_context(Dispatcher(runtime)), Gate(chosen, runtime.redis)
             yield {"runtime": runtime, "dispatcher": dispatcher, "gate": gate}
             on_drained()
+            # Closing waits for threads, while the loop may still have the last answers to send.
+            await asyncio.to_thread(stack.close)
 
     app = FastAPI(
         title="curvecast",

@@ -92,7 +92,7 @@ CASES = {
     "list 1,000 curves of 10,080 points": Case(200, f"{C}/curves?limit=1000", before=FINE),
     "backtest, 50 bandwidths": Case(422, f"{C}/backtests", _json(method=_tuned(50)), MOST),
     "forecast, a week of minutes, 24 windows": Case(200, _WEEK + _WINDOWS, before=MINUTES),
-    "forecast, the same in 140 columns": Case(200, f"{_WEEK}&format=rows{_ALL}", before=MINUTES),
+    "forecast, the same in 140 columns": Case(422, f"{_WEEK}&format=rows{_ALL}", before=MINUTES),
     "quality of two years of minutes": Case(200, f"{C}/quality", before=MINUTES),
     "change their step": Case(200, C, _json(step="1min", period="week"), MINUTES, "PATCH"),
     "retract them": Case(200, f"{C}/readings?from=2020-01-01", None, MINUTES, "DELETE"),

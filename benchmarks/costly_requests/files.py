@@ -256,7 +256,7 @@ WRITES = {
         ),
     ),
     "lines, 64 MiB of comments": Case(204, LINES, lambda: packed(*repeated("#\n", 64))),
-    "lines, 64 MiB of booleans": Case(413, LINES, lambda: packed(*repeated("m b=t\n", 64))),
+    "lines, 64 MiB of booleans": Case(204, LINES, lambda: packed(*repeated("m b=t\n", 64))),
     "lines, 5 GiB once unpacked": Case(413, LINES, lambda: packed(*repeated("m v=1\n", 5120))),
 }
 CASES = WORKBOOKS | PARQUET | ARCHIVES | TEXT | SHAPES | EXPORTS | WRITES

@@ -1,6 +1,7 @@
 """The provisioned Grafana files, against a real service. Grafana itself is not run."""
 
 import json
+import re
 import subprocess
 from datetime import datetime
 from functools import reduce
@@ -157,7 +158,9 @@ def test_the_container_gets_the_files_and_variables_that_provisioning_names():
     assert home.parent.as_posix() == provider["options"]["path"]
     assert (FOLDER / mounts[home.parent.as_posix()] / home.name).is_file()
     assert set(Template(json.dumps(SOURCE)).get_identifiers()) <= set(SERVICE["environment"])
-    assert SERVICE["environment"]["GF_PLUGINS_PREINSTALL_SYNC"] == SOURCE["type"]
+    plugin, _, version = SERVICE["environment"]["GF_PLUGINS_PREINSTALL_SYNC"].partition("@")
+    assert plugin == SOURCE["type"]
+    assert re.fullmatch(r"\$\{INFINITY_VERSION:-\d+\.\d+\.\d+\}", version)
 
 
 @pytest.mark.parametrize("unset", [None, "GF_SECURITY_ADMIN_PASSWORD", "GRAFANA_CURVECAST_KEY"])

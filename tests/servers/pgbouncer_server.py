@@ -3,7 +3,7 @@
 import shutil
 import tempfile
 from pathlib import Path
-from signal import SIGQUIT
+from signal import SIGKILL
 
 from tests.servers.process import Server, find_program, handed_to_nobody
 
@@ -25,7 +25,7 @@ server_round_robin = 1
 
 class PgBouncerServer(Server):
     # SIGTERM would wait for every client to leave, from version 1.23 on.
-    stop_signal = SIGQUIT
+    stop_signal = SIGKILL
 
     def __init__(self, postgres, pool_size):
         self._program, self._postgres = find_program("pgbouncer"), postgres

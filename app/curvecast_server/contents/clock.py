@@ -21,7 +21,7 @@ def now(timezone: str | None) -> datetime:
     return datetime.now(UTC if timezone is None else zone_info(timezone))
 
 
-def horizon(spec: SeriesSpec) -> int:
+def latest_plausible(spec: SeriesSpec) -> int:
     """Return the latest local time that a reading made by now can have, with an hour to spare."""
     spare = HOUR + spec.step + (_FURTHEST_EAST if spec.timezone is None else 0)
     shown = now(spec.timezone).replace(tzinfo=UTC)

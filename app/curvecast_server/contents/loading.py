@@ -17,7 +17,7 @@ from curvecast.series.steps import HOUR
 from curvecast.series.zones import MICROS
 from curvecast_server import metrics
 from curvecast_server.cache.recent import Budget, Recent
-from curvecast_server.contents.clock import first_stamp, horizon, with_lookback
+from curvecast_server.contents.clock import first_stamp, latest_plausible, with_lookback
 from curvecast_server.contents.covariates import CovariateLoader, SeriesCovariates
 from curvecast_server.contents.history import History
 from curvecast_server.contents.loaded import Contents, CurveContents, Past, SeriesContents
@@ -180,7 +180,7 @@ def _reload_latest(
     if not len(local := latest.stamps.local(spec.timezone)):
         return None
     last = len(local) - 1 - int(local[::-1].argmax())
-    if not border <= local.item(last) < min(past.following.stop, horizon(spec)):
+    if not border <= local.item(last) < min(past.following.stop, latest_plausible(spec)):
         return None
     clock = np.array([outdated.span.clock[0], latest.stamps.clock[last]])
     span = Stamps(clock, np.array([outdated.span.offsets[0], latest.stamps.offsets[last]]))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from curvecast.series.silence import first_premature
-from curvecast_server.contents.clock import horizon
+from curvecast_server.contents.clock import latest_plausible
 from curvecast_server.contents.settings import CollectionSettings
 from curvecast_server.storage import Snapshot
 
@@ -11,7 +11,7 @@ from curvecast_server.storage import Snapshot
 def premature_from(snapshot: Snapshot, settings: CollectionSettings, last: int) -> int | None:
     """Return the local time at which they begin, given that of the very last reading."""
     spec = settings.spec
-    if spec is None or last <= (limit := horizon(spec)):
+    if spec is None or last <= (limit := latest_plausible(spec)):
         return None
     zone = spec.timezone
     parts = snapshot.last_before(zone, limit + 1), snapshot.readings(zone, limit + 1).stamps
