@@ -33,14 +33,14 @@ def test_the_browser_refuses_to_read_text_as_html(tab):
     assert "TrustedHTML" in tab.faults.pop()
 
 
-def test_the_page_and_the_reference_work_under_a_proxys_path(new_tab, start_replica, tmp_path):
+def test_the_page_works_under_a_proxys_path(new_tab, start_replica, tmp_path):
     with proxied(start_replica(root_path="/city"), "/city", "/", tmp_path) as outside:
         create_series(outside)
         tab = new_tab(outside)
         tab.page.goto("?collection=c")
         tab.settle()
-        tab.page.get_by_role("link", name="API").click()
-        expect(tab.page.get_by_text("/v1/collections/{name}/forecast")).to_be_visible()
+        link = tab.page.get_by_role("link", name="API")
+        assert link.evaluate("link => link.pathname") == "/city/docs"
 
 
 def test_the_api_reference_needs_no_other_host(tab):

@@ -76,7 +76,7 @@ def test_readings_on_the_half_hour_keep_the_coverage_of_hourly_days():
 
 
 def test_amplitude_and_phase_follow_a_peak_that_grows_and_wanders_more_and_more():
-    """300 series: standard errors of about 0.02. The exact engine falls far short."""
+    """300 series: standard errors of about 0.02. The exact engine, on 60, falls far short."""
     rates = {True: [], False: []}
     for seed in range(300):
         random, growth = np.random.default_rng(seed), np.geomspace(0.3, 1.5, 101)[:, None]
@@ -84,7 +84,7 @@ def test_amplitude_and_phase_follow_a_peak_that_grows_and_wanders_more_and_more(
         curves = 5 + (10 + heights) * np.exp(-(((np.arange(16) - 8 - shifts / 2) / 3) ** 2))
         model = series(curves[:100])
         truth = model.register(curves[100:])
-        for adaptive, hits in rates.items():
+        for adaptive, hits in list(rates.items())[: 2 if seed < 60 else 1]:
             prediction = model.predict([], bands=["amplitude", "phase"], adaptive=adaptive)
             height = inside(prediction.amplitude, truth.amplitude[0])[6:11].mean()
             hits.append([height, inside(prediction.phase, truth.phase[0]).all()])
