@@ -50,7 +50,7 @@ from curvecast.targets.engines import Engine, is_adaptive
 from curvecast.targets.exact import Exact
 from curvecast.targets.notices import group_notices, input_notices, missing_notices
 from curvecast.targets.requirements import possible_bands
-from curvecast.targets.summaries.request import SummaryRequest
+from curvecast.targets.summaries.request import SummaryRequest, WindowsOnClock
 
 _Date: TypeAlias = date | np.datetime64 | str
 
@@ -151,7 +151,7 @@ class Forecaster:
         quantiles: float | Iterable[float] | None = None,
         samples: int | None = None,
         phase_coverage: Coverage = "simultaneous",
-        windows: Windows | None = None,
+        windows: Windows | WindowsOnClock | None = None,
         thresholds: Thresholds | None = None,
         below: Thresholds | None = None,
         peak_span: float | str | None = None,

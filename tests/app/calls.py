@@ -1,6 +1,7 @@
 """Requests that many tests make, and checks on their answers."""
 
 import numpy as np
+import pandas as pd
 
 from curvecast.evaluation.simulated import traffic, two_peaks
 
@@ -61,6 +62,18 @@ def create_series(client, days=30, seen=10, **settings):
     ok(client.post("/v1/collections", json={"name": "c", "step": "1h", **settings}))
     values = traffic(days + 1, 24, first_day=str(FIRST_DAY))
     send(client, 0, values.ravel()[: 24 * days + seen])
+    return values
+
+
+def create_steady(client, last, hours=range(24), **settings):
+    """Store about 1,000 an hour in Berlin up to `last`. Return the readings by their moments."""
+    times = pd.date_range(end=last, periods=24 * 30, freq="1h", tz="Europe/Berlin")
+    values = pd.Series(np.random.default_rng(0).normal(1000, 5, len(times)), times)
+    values = values[times.hour.isin(hours)]
+    settings |= {"name": "c", "step": "1h", "timezone": "Europe/Berlin", "holidays": "none"}
+    ok(client.post("/v1/collections", json=settings))
+    body = {"times": values.index.astype(str).tolist(), "values": values.tolist()}
+    ok(client.post(f"{C}/readings", json=body))
     return values
 
 

@@ -12,12 +12,13 @@ import numpy as np
 from curvecast import Prediction
 from curvecast._runtime.lazy import lazy
 from curvecast.arrays import Floats, Ints, Mask
-from curvecast.data.observation import observe
+from curvecast.data.observation import Observation, observe
 from curvecast.errors import InvalidOption
 from curvecast.results.bands import AheadBand, Interval, Quantile
 from curvecast.results.prediction import CovariateEffect
 from curvecast.results.summaries import Summary
 from curvecast.targets.ahead import Horizon
+from curvecast.targets.summaries.request import WindowsOnClock
 from curvecast.targets.summaries.stretch import Stretch
 from curvecast_server.contents.loaded import SeriesContents
 from curvecast_server.predictions.closed_slots import (
@@ -26,7 +27,7 @@ from curvecast_server.predictions.closed_slots import (
     filler_of,
     summaries_asked,
 )
-from curvecast_server.predictions.course import Course, course_of
+from curvecast_server.predictions.course import Course, course_of, passes_of
 from curvecast_server.predictions.covariates import MOST_PERIODS
 from curvecast_server.predictions.observations import Seen
 from curvecast_server.predictions.schemas import SUMMARY_OPTIONS
@@ -69,9 +70,8 @@ class SeriesQuestion:
     def _with_ahead(self, options: Mapping[str, Any]) -> Prediction:
         if options["horizon"] is None:
             return self._ask(0, options)
-        spec, seen = self.series.spec, self.seen
-        observation = observe(spec.grid, seen.values, seen.times)
-        horizon = Horizon.checked(options["horizon"], empty_history(spec), observation)
+        spec = self.series.spec
+        horizon = Horizon.checked(options["horizon"], empty_history(spec), self._observation)
         course = course_of(spec, self.start, horizon)
         is_open, parts = self._open[course.periods, course.slots], []
         for own in np.unique(np.append(0, self._alike[course.periods[is_open]])).tolist():
@@ -94,9 +94,17 @@ class SeriesQuestion:
             slots = np.flatnonzero(self._open[period])
             forecaster, options["bands"] = self.forecaster_of(slots), ["forecast"]
             hours = OpenSlots(self.series.spec, slots, filler_of(self.series.settings))
+
+        def predict(values: Floats, times: Floats | None, **asked: Any) -> Prediction:
+            has_summaries = any(asked[name] is not None for name in SUMMARY_OPTIONS)
+            if has_summaries and (passes := self._passes) is not None:
+                own = passes[:, hours.slots] if hours else passes
+                asked["windows"] = WindowsOnClock(asked["windows"], own.ravel())
+            return forecaster.predict(values, times, **asked)
+
         if hours is None:
-            return forecaster.predict(seen.values, seen.times, **options)
-        return hours.predict(forecaster, seen.values, seen.times, **options)
+            return predict(seen.values, seen.times, **options)
+        return hours.predict(predict, seen.values, seen.times, **options)
 
     def _hours_of(self, window: Stretch) -> int:
         """Return the first period that has the hours of those which the window lies in."""
@@ -110,6 +118,14 @@ class SeriesQuestion:
                 f"{name} spans days with different opening hours; ask for each day."
             )
         return int(self._alike[periods][0])
+
+    @lazy
+    def _observation(self) -> Observation:
+        return observe(self.series.spec.grid, self.seen.values, self.seen.times)
+
+    @lazy
+    def _passes(self) -> Ints | None:
+        return passes_of(self.series.spec, self.start, ~np.isnan(self._observation.on_grid()))
 
     @lazy
     def _open(self) -> Mask:

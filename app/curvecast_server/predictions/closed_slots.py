@@ -1,9 +1,9 @@
 """A series with closed slots is predicted on its open ones, and answered on its whole grid."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -22,9 +22,6 @@ from curvecast_server.contents.loaded import Contents, SeriesContents
 from curvecast_server.contents.settings import CollectionSettings
 from curvecast_server.predictions.covariates import in_slots
 from curvecast_server.predictions.schemas import SUMMARY_OPTIONS
-
-if TYPE_CHECKING:
-    from curvecast.forecaster import Forecaster
 
 _Band = TypeVar("_Band", bound=Band)
 
@@ -47,18 +44,16 @@ class OpenSlots:
         return cls(contents.spec, slots, filler_of(contents.settings))
 
     def predict(
-        self, forecaster: "Forecaster", values: Floats, times: Floats | None, **options: Any
+        self, ask: Callable[..., Prediction], values: Floats, times: Floats | None, **options: Any
     ) -> Prediction:
-        """Ask a forecaster of the open slots, given (T,) values, or others at `times`."""
+        """`ask` a forecaster of the open slots, given (T,) values, or others at `times`."""
         grid, narrowed = self.spec.grid, options | self.summary_options(options)
         narrowed["covariates"] = in_slots(options["covariates"], self.slots, len(grid))
         if times is None:
-            return self._widened(
-                forecaster.predict(values[self.slots], **narrowed), values, options
-            )
+            return self._widened(ask(values[self.slots], None, **narrowed), values, options)
         is_open = np.isin(grid.searchsorted(times, side="right") - 1, self.slots)
         kept = is_open & (times <= grid[self.slots[-1]])
-        prediction = forecaster.predict(values[kept], times[kept], **narrowed)
+        prediction = ask(values[kept], times[kept], **narrowed)
         return self._widened(prediction, observe(grid, values, times).on_grid(), options)
 
     def summary_options(self, options: Mapping[str, Any]) -> dict[str, Any]:

@@ -1,16 +1,17 @@
-"""The real moments of a horizon, and the slot of the running grid that each falls in."""
+"""The running grid on a clock that changes: a horizon's real moments, and each slot's passes."""
 
 from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 
-from curvecast.arrays import Floats, Ints
+from curvecast.arrays import Floats, Ints, Mask
 from curvecast.data.calendar import period_numbers
 from curvecast.series import SeriesSpec, Stamps
 from curvecast.series.steps import HOUR
 from curvecast.series.zones import MICROS
 from curvecast.targets.ahead import Horizon
+from curvecast_server.predictions.covariates import MOST_PERIODS
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,3 +43,23 @@ def course_of(spec: SeriesSpec, start: np.datetime64, horizon: Horizon) -> Cours
         # The second pass of an hour may be through slots that the first has filled.
         periods, slots = np.divmod(np.maximum(running, horizon.first), points)
     return Course(tuple(stamps.to_text()), periods, slots, periods * length + spec.grid[slots])
+
+
+def passes_of(spec: SeriesSpec, start: np.datetime64, is_seen: Mask) -> Ints | None:
+    """Return how often each of (periods, T) slots counts in a total; None if each does once.
+
+    A slot of the first period that `is_seen` counts even if the clock skips it. If the clock
+    repeats it, its value is of both passes already, unless that is a mean.
+    """
+    if (by_clock := _passes_by_clock(spec, start)) is None:
+        return None
+    passes = by_clock.copy()
+    passes[0, is_seen] = passes[0, is_seen].clip(1, 2 if spec.aggregation == "mean" else 1)
+    return passes
+
+
+@lru_cache(maxsize=32)
+def _passes_by_clock(spec: SeriesSpec, start: np.datetime64) -> Ints | None:
+    starts = np.array([spec.shift(start, k) for k in range(MOST_PERIODS)])
+    passes: Ints = 1 + spec.repeated(starts).astype(np.int64) - spec.skipped(starts)
+    return None if (passes == 1).all() else passes

@@ -162,6 +162,14 @@ class SeriesSpec:
         rules, last = ZoneRules.covering(self.timezone, clock), clock + self.step * MICROS - 1
         return rules.at_clock(clock, later=True) > rules.at_clock(last)
 
+    def repeated(self, starts: Dates) -> Mask:
+        """Say which (n, T) slots a change of clock repeats whole."""
+        if self.timezone is None or self.step > HOUR:
+            return np.zeros((len(starts), len(self.grid)), bool)
+        clock = self.clock_at(starts[:, None], self.grid)
+        rules, last = ZoneRules.covering(self.timezone, clock), clock + self.step * MICROS - 1
+        return rules.at_clock(clock, later=True) < rules.at_clock(last)
+
     def stamps_at(self, start: np.datetime64, times: ArrayLike) -> Stamps:
         """Return the moments, to the second, of `times` (grid units) in the period at `start`.
 

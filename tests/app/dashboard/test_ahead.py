@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from tests.app.calls import C, create, create_series, ok
+from tests.app.calls import C, create, create_series, create_steady, ok
 from tests.app.dashboard.series import create_office, simulated
 from tests.app.dashboard.tab import numbers
 from tests.app.fleets.calls import create_fleet
@@ -57,6 +57,19 @@ def test_a_repeated_hour_is_drawn_twice_and_tomorrow_still_ends_at_midnight(clie
     hours = [tab.read("forecast", k)[0].removeprefix("Sun 27 Oct, ") for k in (26, 27, 28)]
     assert hours == ["02:00 (UTC+02:00)", "02:00 (UTC+01:00)", "03:00"]
     expect(last_column(tab)).to_have_text("Sun 27 Oct, 23:00")
+
+
+@pytest.mark.parametrize(
+    ("day", "said"),
+    [
+        ("2024-03-31", "The sum of its 23 values, 14 of them forecast."),
+        ("2024-10-27", "its 24 values, 14 of them forecast. It has the repeated hour twice."),
+    ],
+)
+def test_the_total_says_what_a_change_of_clock_does_to_it(client, tab, day, said):
+    create_steady(client, f"{day} 09:00")
+    tab.show()
+    expect(tab["#summary-list"]).to_contain_text(said)
 
 
 def test_a_closed_day_has_no_band_and_no_total(client, tab):

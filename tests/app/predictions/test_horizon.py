@@ -6,7 +6,17 @@ import pytest
 
 from curvecast import Calendar, Forecaster
 from curvecast.evaluation.simulated import traffic
-from tests.app.calls import FIRST_DAY, C, create, create_series, ok, predict, refused, send
+from tests.app.calls import (
+    FIRST_DAY,
+    C,
+    create,
+    create_series,
+    create_steady,
+    ok,
+    predict,
+    refused,
+    send,
+)
 from tests.app.fleets.calls import F, create_fleet
 
 
@@ -66,6 +76,34 @@ def test_a_change_of_clock_is_crossed_in_even_steps(client, last, horizon, hours
     hours = np.array(ahead["grid"][:20]) % 24
     assert hours[(hours >= 1) & (hours < 4)].tolist() == hours_of_the_change
     assert len(ahead["point"]) == len(moments)
+
+
+@pytest.mark.parametrize("open_hours", [24, 12])
+@pytest.mark.parametrize(("eve", "gained"), [("2024-03-30", -1), ("2024-10-26", 1)])
+def test_tomorrows_total_has_the_hours_that_tomorrow_has(client, eve, gained, open_hours):
+    create_steady(client, f"{eve} 09:00", range(open_hours))
+    summaries = forecast(client, windows="0-24,24-48,48-72")["summaries"]
+    for summary, hours in zip(summaries, open_hours + np.array([0, gained, 0]), strict=True):
+        (limits,) = summary["total"]["intervals"]
+        assert 1000 * hours - 200 < limits["lower"] < limits["upper"] < 1000 * hours + 200
+
+
+@pytest.mark.parametrize("aggregation", ["mean", "sum"])
+@pytest.mark.parametrize("day", ["2024-03-31", "2024-10-27"])
+def test_a_night_with_a_change_of_clock_is_a_fact_once_it_is_over(client, day, aggregation):
+    values = create_steady(client, f"{day} 09:00", aggregation=aggregation, screening="off")
+    night = values[f"{day} 00:00" : f"{day} 05:00"]
+    for options in ({}, {"adaptive": False}, {"peak_span": "2h"}):
+        (summary,) = forecast(client, windows="0-6", below=0, **options)["summaries"]
+        assert (summary["complete"], summary["exceedance"][0]["probability"]) == (True, 0)
+        assert summary["total"]["point"] == pytest.approx(night.sum())
+
+
+def test_no_peak_comes_in_an_hour_that_is_skipped_unless_the_window_has_no_other(client):
+    create_steady(client, "2024-03-30 09:00")
+    around, within = forecast(client, windows="26-28,26-27")["summaries"]
+    assert around["peak_time"]["intervals"] == [{"level": 0.9, "lower": 27, "upper": 27}]
+    assert within["total"]["point"] == pytest.approx(1000, abs=20)
 
 
 def test_years_run_on_through_a_leap_year(client):

@@ -16,7 +16,8 @@ class Progress:
     """A stretch of the new curve.
 
     Attributes:
-        unseen: the grid's slots in it that have no reading.
+        unseen: the grid's slots in it that have no reading, and are not skipped by the clock.
+        passes: how often the clock passes each of those.
         open_spans: the positions of its spans that hold such a slot.
         times, values: of the other spans, and of readings off the grid, in the order of time.
         total: of the slots that were seen.
@@ -24,24 +25,36 @@ class Progress:
 
     stretch: Stretch
     unseen: Ints
+    passes: Ints
     open_spans: Ints
     times: Floats
     values: Floats
     total: float
 
     @classmethod
-    def of(cls, stretch: Stretch, observation: Observation) -> "Progress":
-        """Sort the stretch's slots and spans into the seen and the unseen."""
+    def of(cls, stretch: Stretch, observation: Observation, passes: Ints | None) -> "Progress":
+        """Sort the stretch's slots and spans into the seen and the unseen.
+
+        Args:
+            passes: of each slot of the grid. A stretch in which the clock passes no whole span
+                is taken as on any other day.
+        """
         curve, window = observation.on_grid(), observation.window
-        means, missing = stretch.means(curve[None])[0], np.isnan(curve[stretch.slots])
-        is_open = np.isnan(means)
-        times, values = stretch.times[~is_open], means[~is_open]
+        means, empty = stretch.means(curve[None])[0], np.isnan(curve[stretch.slots])
+        is_seen = ~np.isnan(means)
+        counts, is_open = np.ones(len(empty), np.int64), ~is_seen
+        if passes is not None:
+            coming = np.where(passes[: len(curve)] > 0, curve, 0)
+            if ((to_come := np.isnan(stretch.means(coming[None])[0])) | is_seen).any():
+                counts, is_open = passes[stretch.slots], to_come
+        times, values = stretch.times[is_seen], means[is_seen]
         if window.interpolates and stretch.is_of_single_slots:
             inside = (stretch.start <= window.times) & (window.times < stretch.end)
             times, values = window.times[inside], observation.values[inside]
-        unseen = np.flatnonzero(missing) + stretch.slots.start
-        total = float(curve[stretch.slots][~missing].sum())
-        return cls(stretch, unseen, np.flatnonzero(is_open), times, values, total)
+        left = np.flatnonzero(empty & (counts > 0))
+        total = float((curve[stretch.slots] * counts)[~empty].sum())
+        unseen = left + stretch.slots.start
+        return cls(stretch, unseen, counts[left], np.flatnonzero(is_open), times, values, total)
 
     @property
     def peak(self) -> float:
@@ -58,10 +71,15 @@ class Progress:
         """Return the means of (k, T) curves over the open spans."""
         return self.stretch.means(curves)[:, self.open_spans]
 
+    def unseen_sums(self, curves: Floats) -> Floats:
+        """Return the sums of (k, T) curves over the unseen slots, each as often as it comes."""
+        sums: Floats = (curves[:, self.unseen] * self.passes).sum(axis=1)
+        return sums
+
     def unseen_mean(self) -> Measure:
         """Measure the mean of the unseen slots."""
-        key = f"mean {self.unseen[0]} {self.unseen[-1]}"
-        return Measure(key, lambda curves: curves[:, self.unseen].mean(axis=1), self.unseen, 0)
+        key, count = f"mean {digest(self.unseen, self.passes)}", self.passes.sum()
+        return Measure(key, lambda curves: self.unseen_sums(curves) / count, self.unseen, 0)
 
     def unseen_extreme(self, side: int) -> Measure:
         """Measure the highest (1) or the lowest (−1) of the open spans."""

@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from curvecast.arrays import Floats
+from curvecast.arrays import Floats, Ints
 from curvecast.data.history import History
 from curvecast.errors import InvalidOption
 from curvecast.options import MAX_THRESHOLDS, MAX_WINDOWS, Thresholds, Windows
@@ -43,20 +43,33 @@ class Threshold:
 
 
 @dataclass(frozen=True, eq=False)
+class WindowsOnClock:
+    """Windows, and how often a clock that changes `passes` each slot of the running grid."""
+
+    windows: Windows | None
+    passes: Ints
+
+
+@dataclass(frozen=True, eq=False)
 class SummaryRequest:
-    """Windows that are laid on the grid already, or `auto`; `span` is in grid units."""
+    """Windows that are laid on the grid already, or `auto`; `span` is in grid units.
+
+    Attributes:
+        passes: as in `WindowsOnClock`. None if each slot comes once.
+    """
 
     grid: Floats
     whole: Stretch
     windows: tuple[Stretch | Literal["auto"], ...]
     thresholds: tuple[Threshold, ...]
     span: float | None
+    passes: Ints | None
 
     @classmethod
     def checked(
         cls,
         history: History,
-        windows: Windows | None,
+        windows: Windows | WindowsOnClock | None,
         thresholds: Thresholds | None,
         below: Thresholds | None,
         peak_span: float | str | None,
@@ -67,6 +80,9 @@ class SummaryRequest:
         Args:
             following: how many periods after the new one a window may reach into.
         """
+        passes = None
+        if isinstance(windows, WindowsOnClock):
+            passes, windows = windows.passes, windows.windows
         if windows is None and thresholds is None and below is None and peak_span is None:
             return None
         entries = _entries(windows)
@@ -79,7 +95,7 @@ class SummaryRequest:
         laid = (
             e if e == "auto" else _stretch(history, *_ends(e), span, following) for e in entries
         )
-        return cls(grid, whole, tuple(laid) or (whole,), limits, span)
+        return cls(grid, whole, tuple(laid) or (whole,), limits, span, passes)
 
     @property
     def options(self) -> dict[str, Any]:

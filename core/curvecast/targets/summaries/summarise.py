@@ -27,9 +27,8 @@ def summarise(
     for stretch in request.stretches(lambda: alignment.template().values):
         engine = through(stretch.slots.stop - 1)
         outlook = outlooks.setdefault(engine, Outlook(engine, bounds))
-        windows.append(
-            _Window(outlook, Progress.of(stretch, engine.observation), request.thresholds)
-        )
+        progress = Progress.of(stretch, engine.observation, request.passes)
+        windows.append(_Window(outlook, progress, request.thresholds))
     return tuple(window.summary(windows) for window in windows)
 
 
@@ -83,11 +82,11 @@ class _Window:
     def _total(self) -> Estimated:
         """The total lies between the sums of the band's edges, and with one slot left, at them."""
         progress, band = self.progress, self.outlook.curves
-        sums = progress.total + band.rows[:, progress.unseen].sum(axis=1)
+        sums = progress.total + progress.unseen_sums(band.rows)
         if len(progress.unseen) == 1:
             return replace(band, rows=sums)
         found = self.outlook.estimate(progress.unseen_mean())
-        rows, (lower, upper) = progress.total + len(progress.unseen) * found.rows, self._ends
+        rows, (lower, upper) = progress.total + progress.passes.sum() * found.rows, self._ends
         if not self.outlook.estimator.proves:
             rows[0] = min(max(rows[0], sums[lower].max()), sums[upper].min())
             rows[lower] = np.maximum(rows[lower], sums[lower])

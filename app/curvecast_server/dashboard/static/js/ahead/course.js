@@ -26,8 +26,7 @@ export function courseOf({ period, grid }, answer) {
     ids[count] ??= periodAfter(period, start, count);
     return { time, id: ids[count], slot: slotAt(time - count * length) };
   });
-  // Steps of over an hour follow the clock, whatever it does.
-  const isEven = step * (period === "year" ? 24 : 1) <= 1 + ROUNDING;
+  const isEven = hoursOfSlot({ period, grid }) <= 1 + ROUNDING;
   const runOn = (own, onward) => [...own, ...beyond.map((j) => onward[j])];
   // A simultaneous band holds only as a whole, so `ahead` has the rest of the period too.
   const rest = points.filter((j) => ahead.grid[j] < length).map((j) => [slotAt(ahead.grid[j]), j]);
@@ -57,6 +56,18 @@ export function courseOf({ period, grid }, answer) {
 /** The slots of a period that the clock skips. Each has the timestamp of the next. */
 export const skippedSlots = ({ stamps }) =>
   new Set([...stamps.keys()].filter((k) => stamps[k] === stamps[k + 1]));
+
+/** The last slot of a period that the clock repeats, or −1. Its timestamp is of the first pass. */
+export function lastRepeatedSlot(collection, stamps) {
+  const hours = hoursOfSlot(collection);
+  const lasts = (k) => (Date.parse(stamps[k + 1]) - Date.parse(stamps[k])) / 3_600_000;
+  const isLeapDay = (k) => lasts(k) >= 24;
+  if (hours > 1 + ROUNDING) return -1;
+  return stamps.findIndex((_, k) => lasts(k) > hours + ROUNDING && !isLeapDay(k));
+}
+
+/** Slots of over an hour follow the clock, whatever it does. */
+const hoursOfSlot = ({ period, grid }) => (grid[1] - grid[0]) * (period === "year" ? 24 : 1);
 
 /** The index of the first of some rising numbers that is at least `least`. */
 function firstFrom(numbers, least) {

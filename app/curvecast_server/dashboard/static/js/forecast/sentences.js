@@ -1,5 +1,6 @@
 // Summaries in words. `curvecast predict` says the same, from `sentences.py`.
 
+import { lastRepeatedSlot, skippedSlots } from "../ahead/course.js";
 import { element } from "../dom.js";
 import { capital, count, percent, plural } from "../words.js";
 import { widest } from "./nested.js";
@@ -53,12 +54,16 @@ export function total({ write, noun }, summary) {
 }
 
 /** What the total of an answer's own period is made of. */
-export function summed({ observed, closed }) {
-  const open = observed.filter((_, k) => !closed?.[k]);
+export function summed({ collection }, { observed, closed, timestamps: stamps = [] }) {
+  const skipped = skippedSlots({ stamps });
+  const isCounted = (k) => !closed?.[k] && !(skipped.has(k) && observed[k] === null);
+  const open = observed.filter((_, k) => isCounted(k));
   const unseen = open.filter((value) => value === null).length;
   const share = unseen === open.length ? "all" : count(unseen);
   const sum = `The sum of its ${plural(open.length, "value")}`;
-  return unseen ? `${sum}, ${share} of them forecast.` : `${sum}.`;
+  const repeated = lastRepeatedSlot(collection, stamps);
+  const twice = repeated >= 0 && isCounted(repeated) ? " It has the repeated hour twice." : "";
+  return (unseen ? `${sum}, ${share} of them forecast.` : `${sum}.`) + twice;
 }
 
 export function chance(subject, { exceedance: [crossing], complete }) {

@@ -72,7 +72,7 @@ export function showSummaries(subject, { answer, error }) {
   if (whole)
     items = [
       ...(peaks.length ? peaks : [whole]).map(peakItem),
-      item(...total(subject, whole), small(summed(answer))),
+      item(...total(subject, whole), small(summed(subject, answer))),
     ];
   fill(byId("summary-list"), items);
   byId("day-kind").textContent = answer ? kindOfDay(answer) : "";
