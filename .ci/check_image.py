@@ -120,8 +120,8 @@ def use(image: Image) -> None:
         code = service.wait()
     assert code == 0
     assert (image.root / "data" / "curvecast.db").exists()
-    assert list(image.root.rglob("*.kernel")), "no kernel was compiled ahead"
-    assert not list(image.home.rglob("*.kernel")), "a kernel was compiled at the start"
+    assert list(image.root.rglob("*.compiled")), "no function was compiled ahead"
+    assert not list(image.home.rglob("*.compiled")), "a function was compiled at the start"
     assert image.start(["python", "-c", "import fdasrsf, curvecast_client"]).wait() == 0
     size = sum(path.lstat().st_size for path in (image.root / "opt").rglob("*"))
     print(f"The image's commands work; its installation takes {size / 1e6:.0f} MB.")

@@ -13,16 +13,13 @@ It takes over an hour, but the peers' answers are kept between runs. The compari
 - Scores are taken at seven evenly spread times of the rest of the day, and coverage at every time.
 """
 
-import os
-import sys
 import warnings
 from collections.abc import Sequence
-from pathlib import Path
 from statistics import geometric_mean
 
 from benchmarks.accuracy import anomalies, mapie_peers, series_peers
 from benchmarks.accuracy.comparison import Comparison, Peer, compare
-from benchmarks.accuracy.datasets import MAIN, OTHER, TAXI
+from benchmarks.accuracy.datasets import MAIN, OTHER, TAXI, data_folder
 from benchmarks.accuracy.trials import Scheme
 from benchmarks.tables import show
 from curvecast._runtime.parallel import limit_blas
@@ -56,9 +53,7 @@ def rows(comparisons: Sequence[Comparison]) -> list[list[str]]:
 
 
 def main() -> None:
-    if "CURVECAST_TEST_DATA" not in os.environ:
-        sys.exit("Set CURVECAST_TEST_DATA to the folder of real files.")
-    folder = Path(os.environ["CURVECAST_TEST_DATA"])
+    folder = data_folder()
     limit_blas()
     warnings.simplefilter("ignore")
     schemes: tuple[Scheme, ...] = ("shuffled", "rolling")

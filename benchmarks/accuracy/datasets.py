@@ -1,5 +1,7 @@
 """The real series, read as an import would read them."""
 
+import os
+import sys
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -8,6 +10,13 @@ from curvecast.series import Readings, SeriesSpec, cut_periods, fill_gaps, infer
 from curvecast_server.imports.reader.contents import SeriesContents
 from curvecast_server.imports.reader.options import ReadOptions
 from curvecast_server.imports.reader.read import read_file
+
+
+def data_folder() -> Path:
+    """Return the folder of real files that the environment names."""
+    if "CURVECAST_TEST_DATA" not in os.environ:
+        sys.exit("Set CURVECAST_TEST_DATA to the folder of real files.")
+    return Path(os.environ["CURVECAST_TEST_DATA"])
 
 
 @dataclass(frozen=True)

@@ -9,9 +9,9 @@ import argparse
 import sys
 from typing import get_args
 
+from benchmarks.accuracy.datasets import data_folder
 from benchmarks.covariate_trial import cost, prices, weather
 from benchmarks.live_trial.datasets import Half
-from benchmarks.live_trial.running import data_folder
 
 
 def main() -> None:

@@ -10,15 +10,14 @@ is found whole still costs the history that it replaces. It takes about eight mi
 It exits with an error if a required figure is missed.
 """
 
-import os
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from benchmarks.accuracy.datasets import data_folder
 from benchmarks.fault_trial import report
 from benchmarks.fault_trial.costs import fault_costs, screening_costs
 from benchmarks.fault_trial.datasets import UNCLEANED, RawSensor, read_sensors
@@ -61,9 +60,7 @@ def main() -> None:
     parser = trial_parser(__doc__)
     parser.add_argument("--parts", nargs="+", choices=PARTS, default=PARTS)
     options, missed = parser.parse_args(), []
-    if "CURVECAST_TEST_DATA" not in os.environ:
-        sys.exit("Set CURVECAST_TEST_DATA to the folder of real files.")
-    sensors = read_sensors(Path(os.environ["CURVECAST_TEST_DATA"]), options.half)
+    sensors = read_sensors(data_folder(), options.half)
     clean = [sensor for sensor in sensors if sensor.set != UNCLEANED]
     with children(options.processes, release=False) as pool:
         if "detection" in options.parts:

@@ -6,14 +6,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from benchmarks.accuracy.datasets import MAIN, OTHER, Source
-from benchmarks.live_trial.datasets import FLEETS, SINGLE_SERIES, Fleet, Half
+from benchmarks.accuracy.datasets import Source
+from benchmarks.live_trial.datasets import FLEETS, SINGLE_SERIES, Fleet, Half, single_series
 from curvecast.series import Periods, Readings, SeriesSpec, cut_periods, infer_step
 from curvecast_server.imports.reader.options import ReadOptions
 from curvecast_server.imports.reader.read import read_file
 
 UNCLEANED = "Münster"
-_DEVELOPMENT_SERIES = ("I-94", "SMARD", "A40 speed", "SMARD pumping")
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,10 +33,8 @@ def read_sensors(folder: Path, half: Half) -> list[RawSensor]:
     """Return the sensors of one half, which is that of the live trial."""
     developing = half == "development"
     fleets = [_of_fleet(fleet, folder)[0 if developing else 1 :: 2] for fleet in FLEETS]
-    sources = [one for one in MAIN + OTHER if (one.name in _DEVELOPMENT_SERIES) == developing]
-    return [sensor for fleet in fleets for sensor in fleet] + [
-        _of_source(s, folder) for s in sources
-    ]
+    series = [_of_source(source, folder) for source in single_series(half)]
+    return [sensor for fleet in fleets for sensor in fleet] + series
 
 
 def _of_fleet(fleet: Fleet, folder: Path) -> list[RawSensor]:

@@ -10,7 +10,6 @@ It exits with an error if a required figure is missed.
 """
 
 import argparse
-import os
 import sys
 import time
 from collections.abc import Iterator, Sequence
@@ -18,10 +17,10 @@ from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import partial
 from itertools import pairwise
-from pathlib import Path
 
 import numpy as np
 
+from benchmarks.accuracy.datasets import data_folder
 from benchmarks.fleet_speed.cities import City
 from benchmarks.fleet_speed.feeds import CACHE_MB_EACH, FleetFeed, SensorFeed, cost_of
 from benchmarks.fleet_speed.peer import trained_peer
@@ -131,7 +130,7 @@ def main() -> None:
     options = parser.parse_args()
     cities = [City.simulated(count, options.days + 1) for count in options.sensors]
     if options.real:
-        folder = Path(os.environ["CURVECAST_TEST_DATA"])
+        folder = data_folder()
         cities += [City.real(fleet, folder, options.days + 1) for fleet in FLEETS]
     results = [measure(city, options.days, with_peer=not options.no_peer) for city in cities]
     head = ["Fleet", "A round", "The release", "mlforecast", "Midnight", "Peak memory"]

@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from benchmarks.accuracy.datasets import MAIN, OTHER
+from benchmarks.accuracy.datasets import MAIN, OTHER, Source
 from benchmarks.live_trial.trial import Sensor
 from curvecast.series import fill_gaps
 
@@ -49,11 +49,16 @@ FLEETS = (
 )
 
 
+def single_series(half: Half) -> list[Source]:
+    """Return those of one half."""
+    developing = half == "development"
+    return [one for one in MAIN + OTHER if (one.name in _DEVELOPMENT_SERIES) == developing]
+
+
 def read_sets(folder: Path, half: Half) -> dict[str, list[Sensor]]:
     """Return the sensors of each set. A fleet's first, third, … columns are for development."""
     developing = half == "development"
     sets = {fleet.name: fleet.read(folder)[0 if developing else 1 :: 2] for fleet in FLEETS}
-    sources = [one for one in MAIN + OTHER if (one.name in _DEVELOPMENT_SERIES) == developing]
-    series = [source.read(folder) for source in sources]
+    series = [source.read(folder) for source in single_series(half)]
     sets[SINGLE_SERIES] = [Sensor(s.name, s.dates, s.curves, s.holidays) for s in series]
     return sets

@@ -1,14 +1,12 @@
 """What the trials on real sensors share: their options, their sensors and their processes."""
 
 import argparse
-import os
-import sys
 from collections.abc import Callable, Iterable, Iterator
-from pathlib import Path
 from typing import get_args
 
 import pandas as pd
 
+from benchmarks.accuracy.datasets import data_folder
 from benchmarks.live_trial.datasets import Half, Sets, read_sets
 from benchmarks.live_trial.trial import Sensor
 from benchmarks.release import children
@@ -21,13 +19,6 @@ def trial_parser(description: str) -> argparse.ArgumentParser:
     parser.add_argument("--half", choices=get_args(Half), default="reported")
     parser.add_argument("--processes", type=int, default=1, help="how many run the checkout")
     return parser
-
-
-def data_folder() -> Path:
-    """Return the folder of real files that the environment names."""
-    if "CURVECAST_TEST_DATA" not in os.environ:
-        sys.exit("Set CURVECAST_TEST_DATA to the folder of real files.")
-    return Path(os.environ["CURVECAST_TEST_DATA"])
 
 
 def chosen_sets(half: Half) -> dict[str, list[Sensor]]:

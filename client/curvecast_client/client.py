@@ -184,9 +184,8 @@ class Client:
         """Predict the rest of a curve, as `Forecaster.predict`. A series also takes timestamps."""
         body = band_options(levels, bands, coverage, group, adaptive)
         body |= {"covariates": covariates, "method": method} | draw_options(quantiles, samples)
-        body |= summary_options(windows, thresholds, below, peak_span) | phase_options(
-            phase_coverage
-        )
+        body |= summary_options(windows, thresholds, below, peak_span)
+        body |= phase_options(phase_coverage)
         body |= horizon_options(horizon)
         body["observation"] = {"values": values, "times": times}
         return Prediction.from_dict(self._call("POST", f"{_collection(name)}/predictions", body))
@@ -216,9 +215,8 @@ class Client:
         """
         query = band_options(levels, bands, coverage, group, adaptive) | {"as_of": as_of}
         query |= draw_options(quantiles, samples) | horizon_options(horizon)
-        query |= summary_options(windows, thresholds, below, peak_span) | phase_options(
-            phase_coverage
-        )
+        query |= summary_options(windows, thresholds, below, peak_span)
+        query |= phase_options(phase_coverage)
         return Prediction.from_dict(self._call("GET", f"{_collection(name)}/forecast", query=query))
 
     def start_backtest(
@@ -245,9 +243,8 @@ class Client:
         """Queue a backtest, with the arguments of `Forecaster.backtest`. `wait` gets its result."""
         body = band_options(levels, bands, coverage, group, adaptive)
         body |= {"scheme": scheme, "cutoffs": cutoffs, "method": method, "max_tests": max_tests}
-        body |= summary_options(windows, thresholds, below, peak_span) | phase_options(
-            phase_coverage
-        )
+        body |= summary_options(windows, thresholds, below, peak_span)
+        body |= phase_options(phase_coverage)
         # An older service refuses these fields, even with their defaults.
         body |= {} if horizon is None else {"horizon": horizon}
         body |= {} if covariates == "with" else {"covariates": covariates}

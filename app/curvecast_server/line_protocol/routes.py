@@ -64,7 +64,7 @@ async def write_lines_v1(
     await _write(runtime, request, query.db, query.precision)
 
 
-@public.api_route("/ping", methods=["GET", "HEAD"], include_in_schema=False)
+@public.get("/ping", include_in_schema=False)
 async def ping() -> Response:
     """Tell a client that it may write."""
     headers = {"X-Influxdb-Build": "curvecast", "X-Influxdb-Version": __version__}

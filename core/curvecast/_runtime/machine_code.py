@@ -61,7 +61,7 @@ class MachineCodeCache(NullCache):  # type: ignore[misc]
 
     def _file_name(self, codegen: Any) -> str:
         machine = repr((sys.implementation.cache_tag, codegen.magic_tuple())).encode()
-        return f"{self._name}.{hashlib.sha256(machine).hexdigest()[:16]}.kernel"
+        return f"{self._name}.{hashlib.sha256(machine).hexdigest()[:16]}.compiled"
 
 
 @cache

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 
+import numpy as np
+
 from curvecast._runtime.cache import ArrayCache, cache_key, digest
 from curvecast._runtime.fits import Fit, cached_fit
 from curvecast._runtime.lazy import lazy
@@ -26,5 +28,6 @@ class FitStore:
     def _setting(self) -> str:
         question = self._question
         window = question.observation.window
-        gaps = (part for name, c in question.covariate_curves.items() for part in (name, c != c))
+        curves = question.covariate_curves.items()
+        gaps = (part for name, curve in curves for part in (name, np.isnan(curve)))
         return digest(question.history.digest, window.digest, *question.covariates, *gaps)

@@ -21,6 +21,14 @@ _FAR_BEYOND = 3
 _MIN_OF_A_KIND = 5
 
 
+@dataclass(frozen=True)
+class Ranking:
+    """An observation's p-value, and whether it is so unusual as to deserve a warning."""
+
+    p_value: float
+    is_unusual: bool
+
+
 @dataclass(frozen=True, eq=False)
 class _TypicalityFit:
     """The (k, m) standardised `training` curves, and the calibration curves' sorted `scores`."""
@@ -32,8 +40,8 @@ class _TypicalityFit:
     all_equal: bool
 
 
-def typicality(work: Workspace) -> tuple[float, bool]:
-    """Return the p-value, and whether the observation deserves a warning.
+def typicality(work: Workspace) -> Ranking:
+    """Rank the observation among the calibration curves.
 
     The score is the mean distance to the nearest training curves. In a daily series those are
     days of the same kind, so that a Monday that looks like a Sunday stands out.
@@ -42,7 +50,7 @@ def typicality(work: Workspace) -> tuple[float, bool]:
     history, values = question.history, question.observation.values
     size = template_size(len(history))
     if len(values) == 0 or size == len(history):
-        return 1.0, False
+        return Ranking(1.0, False)
     daily = history.calendar is not None and history.calendar.period == "day"
 
     def fit() -> _TypicalityFit:
@@ -61,7 +69,7 @@ def typicality(work: Workspace) -> tuple[float, bool]:
     scores = fitted.scores
     if fitted.all_equal:
         differs = bool((values != question.predictors[0]).any())
-        return (1 / (len(scores) + 1) if differs else 1.0), differs
+        return Ranking(1 / (len(scores) + 1) if differs else 1.0, differs)
     kind = np.zeros(1, dtype=np.int64)
     if question.start is not None and daily:
         kind = day_kinds(question.start)
@@ -69,11 +77,11 @@ def typicality(work: Workspace) -> tuple[float, bool]:
     return rank_among(scores, float(score))
 
 
-def rank_among(scores: Floats | Singles, score: float) -> tuple[float, bool]:
-    """Return the p-value of a new score, and whether it deserves a warning."""
+def rank_among(scores: Floats | Singles, score: float) -> Ranking:
+    """Rank a new score."""
     # Scores that are equal but for rounding count as ties, which keeps the p-value conservative.
     p_value = (1 + np.count_nonzero(scores >= score * (1 - 1e-9))) / (len(scores) + 1)
-    return float(p_value), bool(p_value <= UNUSUAL or score > _FAR_BEYOND * scores.max())
+    return Ranking(float(p_value), bool(p_value <= UNUSUAL or score > _FAR_BEYOND * scores.max()))
 
 
 def _scores(observed: Floats, kinds: Ints, training: Floats, training_kinds: Ints) -> Floats:

@@ -55,12 +55,12 @@ def _linearise(
         total += misfit * misfit + penalty * bend * bend
         moved, stretched = rise * root / 2, value / (2 * root)
         left, right = moved - stretched, moved + stretched
-        stiffness, pull = penalty / (4 * slope), penalty * bend / (2 * root)
+        stiffness, straightening = penalty / (4 * slope), penalty * bend / (2 * root)
         system[0, k] += left * left + stiffness
         system[0, k + 1] = right * right + stiffness
         system[1, k] = left * right - stiffness
-        system[2, k] += left * misfit - pull
-        system[2, k + 1] = right * misfit + pull
+        system[2, k] += left * misfit - straightening
+        system[2, k + 1] = right * misfit + straightening
     return total
 
 

@@ -40,12 +40,12 @@ def kernel_weights(widths: Floats) -> Floats:
     """Return the matrix of `kernel_smoother`."""
     weights = np.zeros((len(widths), len(widths)))
     for t, row in enumerate(weights):
-        _weigh(widths[t], t, row)
+        _fill_weights(widths[t], t, row)
     return weights
 
 
 @compiled("UniTuple(int64, 2)(float64, int64, float64[::1])")
-def _weigh(share: float, t: int, weights: Floats) -> tuple[int, int]:
+def _fill_weights(share: float, t: int, weights: Floats) -> tuple[int, int]:
     """Fill in the weights of the points near `t`, and return the range of those.
 
     A point at the gap g weighs K(g)·(S₂ − S₁g), where Sₖ = ΣK(g)gᵏ (Fan and Gijbels 1996).
@@ -71,7 +71,7 @@ def _weigh(share: float, t: int, weights: Floats) -> tuple[int, int]:
 def _local_linear(curves: Floats, widths: Floats) -> Floats:
     smoothed, weights = np.empty(curves.shape), np.empty(len(widths))
     for t in range(len(widths)):
-        low, high = _weigh(widths[t], t, weights)
+        low, high = _fill_weights(widths[t], t, weights)
         for row in range(len(curves)):
             value = 0.0
             for k in range(low, high):

@@ -8,7 +8,7 @@ import numpy as np
 from curvecast._runtime.lazy import lazy
 from curvecast.arrays import Floats, Ints, Singles
 from curvecast.conformal.holdout import Choices, neighborhood_choices
-from curvecast.conformal.typicality import rank_among
+from curvecast.conformal.typicality import Ranking, rank_among
 from curvecast.conformal.workspace import Workspace
 from curvecast.live.axis import Axis
 from curvecast.live.context import Context
@@ -99,7 +99,7 @@ class LiveEngine:
         axis = Axis.after(np.array([time]), self.fit.times[self.seen.slots])
         return calibrated(self.fit.values, self.design.clues, axis, stabiliser, centre, errors)
 
-    def typicality(self) -> tuple[float, bool]:
+    def typicality(self) -> Ranking:
         """Rank the size of the residuals so far among those of the replayed periods."""
         # A wild value does not move the forecast, but does make the period atypical.
         design = self.design if self.seen is self._given else self._design_of(self._given)

@@ -134,7 +134,7 @@ class Standardiser:
     def __call__(self, block: Floats) -> Floats:
         """Standardise an (n, k) block; a missing number becomes the centre."""
         block = (block - self.centre) * self.factor
-        return np.where(block == block, block, 0).clip(-_FARTHEST, _FARTHEST)
+        return np.where(np.isnan(block), 0, block).clip(-_FARTHEST, _FARTHEST)
 
 
 def fit_standardisers(raw: Features, rows: slice) -> tuple[Standardiser, ...]:

@@ -9,6 +9,7 @@ from curvecast._runtime.lazy import lazy
 from curvecast.arrays import Floats
 from curvecast.conformal.phase import loosen, tighten
 from curvecast.conformal.rules import Outcome
+from curvecast.conformal.typicality import Ranking
 from curvecast.conformal.workspace import Workspace
 from curvecast.data.curves import interpolate, to_unit_interval
 from curvecast.data.observation import Observation
@@ -80,7 +81,7 @@ class Adaptive:
     def certain(self, values: Floats, calibration_size: int) -> Outcome:
         return replace(self._exact.certain(values, self.live.fit.replayed), guarantee="empirical")
 
-    def typicality(self) -> tuple[float, bool]:
+    def typicality(self) -> Ranking:
         return self.live.typicality()
 
     def measures(self) -> MeasureReplay:

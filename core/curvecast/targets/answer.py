@@ -35,8 +35,8 @@ def answer(maker: Bands, wanted: Wanted) -> Prediction:
     phase = maker.phase(wanted.phase_coverage) if "phase" in wanted.bands else None
     ahead = Ahead(engine, maker.bounds) if isinstance(engine, Adaptive) else None
     rolling = ahead.band(span, maker.coverage, wanted.draws) if ahead and span else None
-    p_value, unusual = engine.typicality()
-    warnings = (*maker.notices, atypical_notice(p_value)) if unusual else tuple(maker.notices)
+    ranking = engine.typicality()
+    warnings = (*maker.notices, *([atypical_notice(ranking.p_value)] if ranking.is_unusual else ()))
     summaries = None
     if wanted.summaries:
         through = ahead.through if ahead else lambda slot: engine
@@ -49,7 +49,7 @@ def answer(maker: Bands, wanted: Wanted) -> Prediction:
         amplitude=amplitude,
         phase=phase,
         landmarks=maker.landmarks(amplitude, phase) if amplitude and phase else (),
-        typicality=Typicality(p_value),
+        typicality=Typicality(ranking.p_value),
         warnings=warnings,
         ahead=rolling,
         covariate_effect=covariate_effect(maker, forecast, span, rolling) if forecast else None,

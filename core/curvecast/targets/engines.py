@@ -5,6 +5,7 @@ from typing import Protocol
 
 from curvecast.arrays import Floats
 from curvecast.conformal.rules import Outcome, follows_paper
+from curvecast.conformal.typicality import Ranking
 from curvecast.conformal.workspace import Workspace
 from curvecast.data.history import History
 from curvecast.data.observation import Observation
@@ -41,8 +42,7 @@ class Engine(Protocol):
     def certain(self, values: Floats, calibration_size: int) -> Outcome:
         """Return the band for responses that are known."""
 
-    def typicality(self) -> tuple[float, bool]:
-        """Return the p-value of the observation, and whether it deserves a warning."""
+    def typicality(self) -> Ranking: ...
 
 
 def is_adaptive(history: History, asked: bool | None, method: Method | None) -> bool:

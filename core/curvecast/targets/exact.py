@@ -11,7 +11,7 @@ from curvecast.conformal.phase import fisher_rao_envelope, loosen, root_incremen
 from curvecast.conformal.ranks import tuning_size
 from curvecast.conformal.rules import Outcome, conformal_band, follows_paper
 from curvecast.conformal.target import Target
-from curvecast.conformal.typicality import typicality
+from curvecast.conformal.typicality import Ranking, typicality
 from curvecast.conformal.workspace import Workspace
 from curvecast.data.observation import Observation
 from curvecast.options import Coverage
@@ -80,7 +80,7 @@ class Exact:
         edges = Edges(values, edge, edge)
         return Outcome(edges, "finite_sample", calibration_size, {"smoother": "none"})
 
-    def typicality(self) -> tuple[float, bool]:
+    def typicality(self) -> Ranking:
         return typicality(self.work)
 
     def _values(self, level: float) -> Target:

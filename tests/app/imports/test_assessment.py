@@ -13,9 +13,8 @@ SPARSE[-1, -1] = 1
 
 def upload(client, values, first=0, more="", **options):
     values = np.ravel(values).astype(float)
-    rows = (
-        f"{t},{v:.0f}\n" for t, v in zip(hours(first, len(values)), values, strict=True) if v == v
-    )
+    pairs = zip(hours(first, len(values)), values, strict=True)
+    rows = (f"{time},{value:.0f}\n" for time, value in pairs if not np.isnan(value))
     report = ok(
         client.post(f"{C}/imports", content=f"time,value\n{''.join(rows)}{more}", params=options)
     )

@@ -7,7 +7,7 @@ import pytest
 
 from curvecast._runtime import machine_code
 
-KERNEL = """
+MODULE = """
 from curvecast._runtime.compiled import compiled
 from sample.constants import ANSWER
 
@@ -22,7 +22,7 @@ def package(tmp_path, monkeypatch):
     """A package with one compiled function, and a home and temporary folder of its own."""
     for folder in ("sample", "home", "temporary"):
         (tmp_path / folder).mkdir()
-    (tmp_path / "sample/kernel.py").write_text(KERNEL)
+    (tmp_path / "sample/module.py").write_text(MODULE)
     (tmp_path / "sample/constants.py").write_text("ANSWER = 1")
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.setattr(sys, "dont_write_bytecode", True)
@@ -35,8 +35,8 @@ def package(tmp_path, monkeypatch):
 def start():
     """Import the function as a new process would; return its answer and where it came from."""
     machine_code._sources.cache_clear()
-    answer = importlib.import_module("sample.kernel").answer
-    for name in ("sample", "sample.kernel", "sample.constants"):
+    answer = importlib.import_module("sample.module").answer
+    for name in ("sample", "sample.module", "sample.constants"):
         del sys.modules[name]
     return answer(), "disk" if answer.stats.cache_hits else "compiler"
 
@@ -50,13 +50,13 @@ def block(package, count):
 
 
 @pytest.mark.parametrize(("blocked", "used"), list(enumerate(["sample", "home", "temporary"])))
-def test_a_kernel_is_kept_in_the_first_folder_that_takes_it(package, blocked, used):
+def test_machine_code_is_kept_in_the_first_folder_that_takes_it(package, blocked, used):
     block(package, blocked)
     assert [start(), start()] == [(1, "compiler"), (1, "disk")]
-    assert [file.parents[1].name for file in package.rglob("*.kernel")] == [used]
+    assert [file.parents[1].name for file in package.rglob("*.compiled")] == [used]
 
 
-def test_a_kernel_runs_with_nowhere_to_keep_it(package):
+def test_machine_code_runs_with_nowhere_to_keep_it(package):
     block(package, 3)
     assert start() == (1, "compiler")
 
@@ -64,7 +64,7 @@ def test_a_kernel_runs_with_nowhere_to_keep_it(package):
 def test_a_read_only_folder_that_was_filled_ahead_is_used(package, monkeypatch):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(package / "image"))
     start()
-    assert list((package / "image").glob("*.kernel"))
+    assert list((package / "image").glob("*.compiled"))
     (package / "image").chmod(0o555)
     assert start() == (1, "disk")
 
@@ -77,7 +77,7 @@ def test_a_change_to_an_imported_constant_recompiles(package):
 
 def test_a_damaged_entry_is_replaced(package):
     start()
-    (entry,) = package.rglob("*.kernel")
+    (entry,) = package.rglob("*.compiled")
     entry.write_bytes(entry.read_bytes()[:-100])
     assert [start(), start()] == [(1, "compiler"), (1, "disk")]
 

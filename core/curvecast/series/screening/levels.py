@@ -52,7 +52,7 @@ def find_level_shifts(reporter: Reporter, table: Floats, profile: Floats) -> lis
 
 def _levels(reporter: Reporter, table: Floats, profile: Floats) -> tuple[Ints, Floats]:
     """Return the periods that have a level, and its logarithm, less that of their weekday."""
-    seen, usual = table == table, np.nan_to_num(profile)
+    seen, usual = ~np.isnan(table), np.nan_to_num(profile)
     expected = seen @ usual
     levels = np.log(np.where(seen, table, 0).sum(axis=1) / expected)
     known = np.isfinite(levels) & (expected >= usual.sum() / 2) & (usual.min(initial=0) >= 0)

@@ -24,7 +24,7 @@ def column_quantiles(table: Floats, *shares: float) -> list[Floats]:
         return [np.full(table.shape[1], np.nan) for _ in shares]
     ordered = np.array(table.T, order="C")
     ordered.sort()
-    last, columns = np.maximum((ordered == ordered).sum(axis=1) - 1, 0), np.arange(len(ordered))
+    last, columns = np.maximum((~np.isnan(ordered)).sum(axis=1) - 1, 0), np.arange(len(ordered))
     return [ordered[columns, np.rint(share * last).astype(np.int64)] for share in shares]
 
 

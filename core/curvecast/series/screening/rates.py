@@ -80,7 +80,7 @@ def _rates(counts: Ints) -> Floats:
 
 
 def _stretches(rates: Floats) -> list[_Stretch]:
-    rows = (rates == rates).nonzero()[0]
+    rows = np.flatnonzero(~np.isnan(rates))
     if len(rows) < max(1, len(rates) / 2):
         return []
     steps = np.abs(np.diff(np.log(rates[rows]))) >= np.log(LEAST_CHANGE)

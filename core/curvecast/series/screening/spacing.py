@@ -62,7 +62,7 @@ def judge_change(
     Also return its track as it would have been at the old spacing.
     """
     after, expected = track.places >= change.first, usual[track.places]
-    both = after & (track.values != 0) & (expected == expected)
+    both = after & (track.values != 0) & ~np.isnan(expected)
     factor = _factor(reporter.spec, change, track.values[both].sum() / expected[both].sum())
     values = np.where(after, track.values / factor, track.values)
     return _finding(reporter, change, factor), replace(track, values=values)
@@ -89,7 +89,7 @@ def _level_ratio(reporter: Reporter, table: Floats, change: Change) -> float:
     old, new = (np.where(table[rows] == 0, np.nan, np.abs(table[rows])) for rows in (before, after))
     new[0, : change.first % width] = np.nan
     (was,), (now,) = column_quantiles(old, 0.5), column_quantiles(new, 0.5)
-    both = (was == was) & (now == now)
+    both = ~np.isnan(was) & ~np.isnan(now)
     return float(now[both].sum() / was[both].sum())
 
 

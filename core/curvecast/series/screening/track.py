@@ -20,7 +20,7 @@ class Track:
     def of(table: Floats) -> "Track":
         """Take what is not NaN from periods (n, T), or from one period (T,)."""
         flat = table.ravel()
-        places = (flat == flat).nonzero()[0]
+        places = (~np.isnan(flat)).nonzero()[0]
         return Track(flat[places], places, table.shape[-1])
 
     def __len__(self) -> int:

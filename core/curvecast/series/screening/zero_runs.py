@@ -158,5 +158,5 @@ class ZeroRuns:
         exists, sides = (sides >= 0) & (sides < len(self.track)), sides.clip(0, len(self.track) - 1)
         seen, expected = self.track.values[sides] * exists, self._at(usual, sides) * exists
         shares = np.abs(seen).sum(axis=2) / np.abs(expected).sum(axis=2)
-        capped: Floats = np.fmin(np.where(shares == shares, shares, shares[::-1]), 1)
+        capped: Floats = np.fmin(np.where(np.isnan(shares), shares[::-1], shares), 1)
         return capped

@@ -40,7 +40,7 @@ class UsualZeros:
         rows = dates % cycle
         living, width = np.where(table == 0, np.nan, table), track.width
         parts = [living[rows == row] for row in range(cycle)]
-        seen = np.array([(part == part).sum(axis=0) for part in parts])
+        seen = np.array([(~np.isnan(part)).sum(axis=0) for part in parts])
         cells = rows[zeros // width] * width + zeros % width
         nil = np.bincount(cells, minlength=cycle * width).reshape(cycle, width)
         deciles = np.stack([column_quantiles(part, 0.1, 0.5) for part in parts], axis=1)
@@ -53,7 +53,7 @@ class UsualZeros:
         firm = (low > 0) & (z >= _FIRM) & (seen >= np.maximum(nil, 1)) & (seen.sum(axis=0) >= 3)
         closed = (nil >= np.maximum(5 * seen, 2)) | (nil.sum(axis=0) >= 20 * seen.sum(axis=0) + 2)
         # Among so many slots some look firm by chance, also in a series that wanders to 0.
-        steady = np.count_nonzero(z >= _FIRM) >= np.count_nonzero(z == z) / 2
+        steady = np.count_nonzero(z >= _FIRM) >= np.count_nonzero(~np.isnan(z)) / 2
         firm &= steady and is_varied(track.ordered) and not track.is_signed
         surprise = np.where(firm, surprise, 0)
         return cls(surprise.astype(np.float32), closed, *deciles.astype(np.float32))
@@ -61,7 +61,7 @@ class UsualZeros:
     @property
     def is_flat(self) -> bool:
         """Whether the values that are not 0 are much the same at all times, as a machine's are."""
-        known = np.sort(self.middle[self.middle == self.middle])
+        known = np.sort(self.middle[~np.isnan(self.middle)])
         return bool(len(known) and known[len(known) // 10] >= 0.85 * known[-1 - len(known) // 10])
 
     def row(self, start: np.datetime64) -> int:

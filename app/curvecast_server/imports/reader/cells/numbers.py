@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from curvecast.arrays import Floats, Mask
 from curvecast_server.imports.reader.cells.kinds import NO_DATA
-from curvecast_server.imports.reader.cells.units import Scale, common_scale
+from curvecast_server.imports.reader.cells.units import CommonUnit, common_unit
 from curvecast_server.imports.reader.options import DecimalMark
 from curvecast_server.imports.reader.table import Cells, as_mask, in_blocks
 
@@ -38,12 +38,12 @@ def spelled_with(mark: DecimalMark) -> str:
 class Numbers:
     """Finite values, NaN elsewhere; a cell that is `unreadable` is neither a number nor no data.
 
-    They have a `scale` if the cells have units.
+    They have a `common` unit if the cells have units.
     """
 
     values: Floats
     unreadable: Mask
-    scale: Scale | None = None
+    common: CommonUnit | None = None
 
 
 def parse_numbers(
@@ -57,9 +57,9 @@ def parse_numbers(
     is_written = np.isnan(values) & ~_are_markers(cells, missing)
     written = cells if is_written.all() else Cells(cells.texts.filter(is_written))
     is_plain = written.matching(_PLAIN).all()
-    scale, factors = None, np.ones(0)
+    common, factors = None, np.ones(0)
     if not is_plain:
-        written, scale, factors = _without_decoration(written, unit)
+        written, common, factors = _without_decoration(written, unit)
     is_scaled = factors != 1
     # Beside 980 W, the 1.040 of 1.040 kW does not look like a thousand and forty.
     marked = Cells(written.texts.filter(written.matching("[.,]"))) if is_scaled.any() else written
@@ -78,7 +78,7 @@ def parse_numbers(
         Cells(pa.array([code.replace(",", ".") for code in missing], pa.string())), "."
     )
     values[unreadable | np.isin(values, codes)] = np.nan
-    return Numbers(values, unreadable, scale)
+    return Numbers(values, unreadable, common)
 
 
 def has_any(values: Floats) -> Mask:
@@ -102,7 +102,7 @@ def _convert(cells: Cells, mark: DecimalMark) -> Floats:
     return values
 
 
-def _without_decoration(cells: Cells, unit: str | None) -> tuple[Cells, Scale | None, Floats]:
+def _without_decoration(cells: Cells, unit: str | None) -> tuple[Cells, CommonUnit | None, Floats]:
     """Make digits, spaces and signs plain, and drop a currency or unit that most cells share.
 
     Also return the factor that takes each cell to the common unit.
@@ -118,8 +118,8 @@ def _without_decoration(cells: Cells, unit: str | None) -> tuple[Cells, Scale | 
         texts = pc.utf8_trim_whitespace(pc.replace_substring(texts, sign, ""))
     units, places = Cells(parts.field("after")).encode()
     counts = Counter(dict(zip(units, np.bincount(places).tolist(), strict=True)))
-    scale = common_scale(counts + Counter({"": len(cells) - len(texts)}), unit)
-    for written, factor in scale.factors.items() if scale else ():
+    common = common_unit(counts + Counter({"": len(cells) - len(texts)}), unit)
+    for written, factor in common.factors.items() if common else ():
         if written:
             has_unit = places == units.index(written)
             bare = pc.utf8_trim_whitespace(pc.replace_substring(texts, written, ""))
@@ -127,4 +127,4 @@ def _without_decoration(cells: Cells, unit: str | None) -> tuple[Cells, Scale | 
             factors[np.flatnonzero(odd)[has_unit]] = factor
     for pattern, replacement in _REWRITES:
         texts = pc.replace_substring_regex(texts, pattern, replacement)
-    return Cells(pc.replace_with_mask(cells.texts, pa.array(odd), texts)), scale, factors
+    return Cells(pc.replace_with_mask(cells.texts, pa.array(odd), texts)), common, factors

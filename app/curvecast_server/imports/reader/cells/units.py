@@ -16,7 +16,7 @@ _MULTIPLES = {"": 1.0, "k": 1e3, "K": 1e3, "Mil": 1e6, "Bil": 1e9}
 
 
 @dataclass(frozen=True)
-class Scale:
+class CommonUnit:
     """The `unit` of a column, and the factor that takes each of its cells' units to it."""
 
     unit: str
@@ -27,13 +27,13 @@ class Scale:
         return [unit for unit, factor in self.factors.items() if factor != 1]
 
 
-def common_scale(counts: Mapping[str, int], wanted: str | None) -> Scale | None:
+def common_unit(counts: Mapping[str, int], wanted: str | None) -> CommonUnit | None:
     """Find the unit that most cells share but for a prefix; None if there is none.
 
     It is the `wanted` one if that is of the same kind, and else the smallest that the cells have.
 
-    >>> common_scale({"kW": 8, "W": 3, "%": 1}, None)
-    Scale(unit='W', factors={'W': 1.0, 'kW': 1000.0})
+    >>> common_unit({"kW": 8, "W": 3, "%": 1}, None)
+    CommonUnit(unit='W', factors={'W': 1.0, 'kW': 1000.0})
     """
     total = sum(counts.values())
     usual = max(filter(None, counts), key=counts.__getitem__, default="")
@@ -47,4 +47,4 @@ def common_scale(counts: Mapping[str, int], wanted: str | None) -> Scale | None:
     if not usual or 2 * sum(counts[unit] for unit in present) <= total:
         return None
     unit = wanted if wanted and wanted in family else min(present, key=family.__getitem__)
-    return Scale(unit, {written: family[written] / family[unit] for written in present})
+    return CommonUnit(unit, {written: family[written] / family[unit] for written in present})

@@ -19,7 +19,7 @@ _MOST_CHANNELS = 10
 _OF_ONE_SENSOR = (names.STATUS, names.CIRCUMSTANCE, names.CALENDAR, names.TIME, names.TOTAL)
 
 
-def sensor_columns(
+def label_columns(
     source: Source, table: Table, columns: Sequence[int], instants: Ints
 ) -> Iterator[int]:
     """Yield the columns that plainly name sensors, and warn of those that only may."""

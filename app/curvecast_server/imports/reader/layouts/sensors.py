@@ -8,7 +8,7 @@ from curvecast.arrays import Floats, Ints, Mask
 from curvecast_server.imports.reader import names
 from curvecast_server.imports.reader.cells.kinds import Kind
 from curvecast_server.imports.reader.errors import AmbiguousFile, quoted
-from curvecast_server.imports.reader.layouts.apart import sensor_columns
+from curvecast_server.imports.reader.layouts.apart import label_columns
 from curvecast_server.imports.reader.layouts.repeats import Repeats
 from curvecast_server.imports.reader.layouts.source import Source
 from curvecast_server.imports.reader.table import Table
@@ -41,7 +41,7 @@ def check_one_sensor(
     if blocks and is_open and repeats.share_left(blocks.places(table.rows)) < 0.9:
         raise blocks.question()
     if column is None and is_series:
-        column = next(sensor_columns(source, table, others, keys), None)
+        column = next(label_columns(source, table, others, keys), None)
     if column is not None:
         name, labels = table.label(column), table.streamed(column).encode()[0]
         if (given := source.options.sensor) is not None:

@@ -105,10 +105,10 @@ class Source:
         kept = ~np.isnan(numbers.values) & (True if rows is None else np.tile(rows, len(columns)))
         measured = numbers.values if kept.all() else numbers.values[kept]
         check_no_data_codes(measured, self.options.missing, self.findings)
-        if (scale := numbers.scale) and scale.converted:
-            self.findings.unit = scale.unit or None
-            scaled = listed(scale.converted)
-            target = quoted(scale.unit) if scale.unit else "plain numbers"
+        if (common := numbers.common) and common.converted:
+            self.findings.unit = common.unit or None
+            scaled = listed(common.converted)
+            target = quoted(common.unit) if common.unit else "plain numbers"
             self.findings.warn("units_converted", f"Values in {scaled} were converted to {target}.")
         return numbers
 

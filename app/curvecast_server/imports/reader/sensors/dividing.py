@@ -138,9 +138,9 @@ def _with_one_spelling(source: Source, columns: Sequence[int]) -> Source:
     rows = table.rows[np.random.default_rng(0).choice(len(table), size, replace=False)]
     cells = Cells.join([table.load(column, rows) for column in columns])
     with suppress(AmbiguousFile):
-        scale = source.numbers(cells, options.missing).scale
+        common = source.numbers(cells, options.missing).common
         options = replace(options, decimal=options.decimal or findings.decimal)
-        if scale and scale.converted:
-            findings.unit = scale.unit or None
+        if common and common.converted:
+            findings.unit = common.unit or None
             options = replace(options, unit=findings.unit)
     return replace(source, options=options)
