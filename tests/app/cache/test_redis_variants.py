@@ -6,8 +6,7 @@ from curvecast_server.errors import InvalidSettings
 from curvecast_server.runtime import open_runtime
 from curvecast_server.settings import Settings
 from tests.app.calls import create, ok, predict
-from tests.servers.process import free_port
-from tests.servers.redis_server import RedisServer
+from tests.servers.redis_server import RedisClusterNode, RedisServer
 
 
 def assert_fits_are_shared(start_replica, url, computed):
@@ -32,8 +31,7 @@ def test_no_command_of_redis_6_2_is_needed(start_replica, tmp_path, computed):
 
 
 def test_a_cluster_stops_the_start(tmp_path):
-    options = "--cluster-enabled", "yes", "--cluster-port", free_port()
-    with RedisServer(tmp_path, *options) as server:
+    with RedisClusterNode(tmp_path) as server:
         settings = Settings(data_dir=tmp_path, redis_url=server.url)
         with pytest.raises(InvalidSettings, match="cluster mode"), open_runtime(settings):
             pass

@@ -38,16 +38,16 @@ def test_the_blended_ridge_residuals_equal_refitting_without_each_curve():
         weights = blend.covariance_weights[b]
         across = weights @ new.with_sample
         within = np.tensordot(weights, compare(features, features).values, 1)
-        kernel = 1 + np.block([[within, across[:, None]], [across, weights @ new.with_itself]])
+        covariance = 1 + np.block([[within, across[:, None]], [across, weights @ new.with_itself]])
         noise = blend.noise_weights[b] @ np.column_stack([noise_sources(features), new.noises])
-        kernel += np.diag(
-            noise + np.append(blend.outlier_variance[b], 0) + JITTER * kernel.diagonal()
+        covariance += np.diag(
+            noise + np.append(blend.outlier_variance[b], 0) + JITTER * covariance.diagonal()
         )
         values = np.vstack([responses, TODAY[9:]]) - blend.offset
         for row, i in enumerate(range(20, 41)):
             others = np.arange(41) != i
-            solved = np.linalg.solve(kernel[others][:, others], kernel[i, others])
-            variance = kernel[i, i] - solved @ kernel[i, others]
+            solved = np.linalg.solve(covariance[others][:, others], covariance[i, others])
+            variance = covariance[i, i] - solved @ covariance[i, others]
             gain = shares * math.sqrt(blend.usual_variance[b, 0] / variance)
             errors[row] += gain * (values[i] - solved @ values[others])
     z = TODAY[9:] - residuals.centre
