@@ -197,7 +197,7 @@ class Forecaster:
         check_choice("phase_coverage", phase_coverage, Coverage)
         levels = check_levels(levels)
         observation, first_date = observe(offered.grid, values, times), self._start(start)
-        adaptive = is_adaptive(offered, adaptive, method)
+        adaptive = is_adaptive(adaptive, method, is_series=offered.calendar is not None)
         span = None if horizon is None else Horizon.checked(horizon, offered, observation)
         if span and not adaptive:
             raise InvalidOption("horizon needs the live engine; set adaptive to true.")

@@ -31,6 +31,9 @@ MAX_PERIODS_AHEAD = 7
 MAX_WINDOWS = 24
 MAX_THRESHOLDS = 20
 
+# In the order that `SummaryRequest.checked` takes them.
+SUMMARY_OPTIONS = ("windows", "thresholds", "below", "peak_span")
+
 
 def check_choice(name: str, value: object, choices: Any) -> None:
     """Refuse a value that is not one of the `Literal` type `choices`."""

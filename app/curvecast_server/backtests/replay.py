@@ -66,7 +66,7 @@ class Replay:
 
     def covariates_from(self, start: np.datetime64, periods: int) -> dict[str, Any]:
         """Return those of so many periods from it on, end to end."""
-        starts = np.array([self.series.spec.shift(start, lead) for lead in range(periods)])
+        starts = self.series.spec.starts_from(start, periods)
         by_period = self.series.covariates.of_periods(starts, self.columns)
         curves = {name: rows.ravel() for name, rows in by_period.items()}
         return with_plain(curves, self.series.label(start).covariates, len(self.grid))

@@ -61,14 +61,11 @@ class _SeriesRecord(CurveRecord):
         return self.replay.covariates_from(self._start(row), periods)
 
     def shares_hours(self, start: np.datetime64, periods: int) -> Mask:
-        ours = np.isin(self.replay.series.spec.grid, self.replay.grid)
-        shares: Mask = (self._open_slots(start, periods) == ours).all(axis=1)
-        shares[0] = True
-        return shares
+        return self._on_our_grid(self._open_slots(start, periods))
 
     def other_hours(self, start: np.datetime64, periods: int) -> Sequence[OtherHours]:
         hours = self._open_slots(start, periods)
-        is_other = ~self.shares_hours(start, periods) & hours.any(axis=1)
+        is_other = ~self._on_our_grid(hours) & hours.any(axis=1)
         return [
             self._in_hours(start, slots, np.flatnonzero(is_other & (hours == slots).all(axis=1)))
             for slots in np.unique(hours[is_other], axis=0)
@@ -103,8 +100,14 @@ class _SeriesRecord(CurveRecord):
     def _open_slots(self, start: np.datetime64, periods: int) -> Mask:
         """Return the (periods, T) open slots from `start` on, as they were known before it."""
         series = self.replay.series
-        starts = np.array([series.spec.shift(start, lead) for lead in range(periods)])
-        return series.outset(start).opening.open_on(starts)
+        return series.outset(start).opening.open_on(series.spec.starts_from(start, periods))
+
+    def _on_our_grid(self, hours: Mask) -> Mask:
+        """Say which of (periods, T) open slots are scored on the record's grid, as the first is."""
+        ours = np.isin(self.replay.series.spec.grid, self.replay.grid)
+        shares: Mask = (hours == ours).all(axis=1)
+        shares[0] = True
+        return shares
 
     def _in_hours(self, start: np.datetime64, is_open: Mask, leads: Ints) -> OtherHours:
         replay = replace(self.replay, columns=np.flatnonzero(is_open))

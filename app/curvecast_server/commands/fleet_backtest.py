@@ -10,6 +10,7 @@ from typing import Any
 import typer
 
 from curvecast.evaluation.scores import Backtest, BandScores
+from curvecast.options import SUMMARY_OPTIONS
 from curvecast_server.backtests.schemas import BacktestRequest
 from curvecast_server.backtests.summary_tables import short
 from curvecast_server.backtests.tables import LEAD_LEGEND
@@ -34,7 +35,6 @@ from curvecast_server.jobs.fleet_scores import (
     gather,
 )
 from curvecast_server.jobs.runner import Runner
-from curvecast_server.predictions.schemas import SUMMARY_OPTIONS
 from curvecast_server.predictions.tables import Rows
 from curvecast_server.storage.fleet_jobs import FleetJobTable
 

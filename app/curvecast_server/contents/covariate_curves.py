@@ -89,8 +89,7 @@ class TimedCovariate:
         """
 
         def lay() -> Curves | None:
-            starts = np.array([self.spec.shift(start, ahead) for ahead in range(periods)])
-            run = self.of_periods(starts).ravel()
+            run = self.of_periods(self.spec.starts_from(start, periods)).ravel()
             run.flags.writeable = False
             return run if is_known(run).any() or self.digest_before(start) else None
 

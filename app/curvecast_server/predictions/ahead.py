@@ -12,8 +12,9 @@ import numpy as np
 from curvecast import Prediction
 from curvecast._runtime.lazy import lazy
 from curvecast.arrays import Floats, Ints, Mask
-from curvecast.data.observation import Observation, observe
+from curvecast.data.observation import observe
 from curvecast.errors import InvalidOption
+from curvecast.options import SUMMARY_OPTIONS
 from curvecast.results.bands import AheadBand, Interval, Quantile
 from curvecast.results.prediction import CovariateEffect
 from curvecast.results.summaries import Summary
@@ -30,7 +31,6 @@ from curvecast_server.predictions.closed_slots import (
 from curvecast_server.predictions.course import Course, course_of, passes_of
 from curvecast_server.predictions.covariates import MOST_PERIODS
 from curvecast_server.predictions.observations import Seen
-from curvecast_server.predictions.schemas import SUMMARY_OPTIONS
 
 if TYPE_CHECKING:
     from curvecast.forecaster import Forecaster
@@ -70,8 +70,9 @@ class SeriesQuestion:
     def _with_ahead(self, options: Mapping[str, Any]) -> Prediction:
         if options["horizon"] is None:
             return self._ask(0, options)
-        spec = self.series.spec
-        horizon = Horizon.checked(options["horizon"], empty_history(spec), self._observation)
+        spec, seen = self.series.spec, self.seen
+        observation = observe(spec.grid, seen.values, seen.times)
+        horizon = Horizon.checked(options["horizon"], empty_history(spec), observation)
         course = course_of(spec, self.start, horizon)
         is_open, parts = self._open[course.periods, course.slots], []
         for own in np.unique(np.append(0, self._alike[course.periods[is_open]])).tolist():
@@ -120,18 +121,14 @@ class SeriesQuestion:
         return int(self._alike[periods][0])
 
     @lazy
-    def _observation(self) -> Observation:
-        return observe(self.series.spec.grid, self.seen.values, self.seen.times)
-
-    @lazy
     def _passes(self) -> Ints | None:
-        return passes_of(self.series.spec, self.start, ~np.isnan(self._observation.on_grid()))
+        return passes_of(self.series.spec, self.start, self.seen)
 
     @lazy
     def _open(self) -> Mask:
         """(periods, T), from the one under way."""
-        opening, spec = self.series.outset(self.start).opening, self.series.spec
-        starts = np.array([spec.shift(self.start, k) for k in range(MOST_PERIODS)])
+        opening = self.series.outset(self.start).opening
+        starts = self.series.spec.starts_from(self.start, MOST_PERIODS)
         return np.vstack([opening.masks(starts[:1]), opening.open_on(starts[1:])])
 
     @lazy

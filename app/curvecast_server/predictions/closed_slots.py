@@ -12,7 +12,7 @@ from curvecast.arrays import Floats, Ints
 from curvecast.data.history import History
 from curvecast.data.observation import observe
 from curvecast.errors import InvalidOption
-from curvecast.options import MAX_PERIODS_AHEAD
+from curvecast.options import MAX_PERIODS_AHEAD, SUMMARY_OPTIONS
 from curvecast.results.bands import Band, Interval, PhaseBand, Quantile
 from curvecast.results.summaries import Summary
 from curvecast.series import SeriesSpec
@@ -21,7 +21,6 @@ from curvecast.targets.summaries.stretch import Stretch
 from curvecast_server.contents.loaded import Contents, SeriesContents
 from curvecast_server.contents.settings import CollectionSettings
 from curvecast_server.predictions.covariates import in_slots
-from curvecast_server.predictions.schemas import SUMMARY_OPTIONS
 
 _Band = TypeVar("_Band", bound=Band)
 

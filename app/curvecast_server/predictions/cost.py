@@ -9,15 +9,14 @@ import orjson
 
 from curvecast import Method
 from curvecast.conformal.paper import QUANTILES
-from curvecast.conformal.rules import follows_paper
-from curvecast.options import MAX_PERIODS_AHEAD
+from curvecast.options import MAX_PERIODS_AHEAD, SUMMARY_OPTIONS
 from curvecast.series import SeriesSpec
 from curvecast.targets.cost import Cost, Workload, estimate, registration
+from curvecast.targets.engines import is_adaptive
 from curvecast.targets.lengths import checked_length, period_length
 from curvecast_server.contents.settings import CollectionSettings
 from curvecast_server.errors import TooCostly
 from curvecast_server.predictions.closed_slots import empty_history, summaries_asked
-from curvecast_server.predictions.schemas import SUMMARY_OPTIONS
 from curvecast_server.settings import Settings
 
 _DEFAULT_METHOD = Method()
@@ -52,15 +51,14 @@ class Demand:
         is_table: bool = False,
     ) -> "Demand":
         """Take the options of `Forecaster.predict`, for a collection of so many curves."""
-        method, adaptive = options.get("method") or _DEFAULT_METHOD, options["adaptive"]
+        method = options.get("method") or _DEFAULT_METHOD
         quantiles = options.get("quantiles") or ()
         shares = [*options["levels"], *quantiles, *(1 - share for share in quantiles)]
-        is_live = settings.is_series and not follows_paper(method)
         work = Workload(
             curves=min(curves, settings.max_history),
             points=0 if settings.points is None else len(settings.points),
             seen=seen,
-            is_live=is_live if adaptive is None else adaptive,
+            is_live=is_adaptive(options["adaptive"], method, is_series=settings.is_series),
             bands=options["bands"] or Workload.bands,
             method=method,
             level=max((share for share in shares if 0 < share < 1), default=0.5),

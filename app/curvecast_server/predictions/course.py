@@ -5,13 +5,15 @@ from functools import lru_cache
 
 import numpy as np
 
-from curvecast.arrays import Floats, Ints, Mask
+from curvecast.arrays import Floats, Ints
 from curvecast.data.calendar import period_numbers
+from curvecast.data.observation import observe
 from curvecast.series import SeriesSpec, Stamps
 from curvecast.series.steps import HOUR
 from curvecast.series.zones import MICROS
 from curvecast.targets.ahead import Horizon
 from curvecast_server.predictions.covariates import MOST_PERIODS
+from curvecast_server.predictions.observations import Seen
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,21 +47,21 @@ def course_of(spec: SeriesSpec, start: np.datetime64, horizon: Horizon) -> Cours
     return Course(tuple(stamps.to_text()), periods, slots, periods * length + spec.grid[slots])
 
 
-def passes_of(spec: SeriesSpec, start: np.datetime64, is_seen: Mask) -> Ints | None:
+def passes_of(spec: SeriesSpec, start: np.datetime64, seen: Seen) -> Ints | None:
     """Return how often each of (periods, T) slots counts in a total; None if each does once.
 
-    A slot of the first period that `is_seen` counts even if the clock skips it. If the clock
+    A slot of the first period that was `seen` counts even if the clock skips it. If the clock
     repeats it, its value is of both passes already, unless that is a mean.
     """
     if (by_clock := _passes_by_clock(spec, start)) is None:
         return None
     passes = by_clock.copy()
+    is_seen = ~np.isnan(observe(spec.grid, seen.values, seen.times).on_grid())
     passes[0, is_seen] = passes[0, is_seen].clip(1, 2 if spec.aggregation == "mean" else 1)
     return passes
 
 
 @lru_cache(maxsize=32)
 def _passes_by_clock(spec: SeriesSpec, start: np.datetime64) -> Ints | None:
-    starts = np.array([spec.shift(start, k) for k in range(MOST_PERIODS)])
-    passes: Ints = 1 + spec.repeated(starts).astype(np.int64) - spec.skipped(starts)
+    passes = spec.passes(spec.starts_from(start, MOST_PERIODS)).astype(np.int64)
     return None if (passes == 1).all() else passes

@@ -9,7 +9,6 @@ from curvecast.arrays import Ints
 from curvecast.errors import InvalidObservation
 from curvecast.options import MAX_PERIODS_AHEAD
 from curvecast_server.contents.covariates import with_plain
-from curvecast_server.contents.history import NO_LABEL
 from curvecast_server.contents.loaded import SeriesContents
 
 MOST_PERIODS = MAX_PERIODS_AHEAD + 2
@@ -22,7 +21,7 @@ def covariates_for(
     """Return them on the whole grid, for as many periods from `start` as the options may reach."""
     looks_ahead = options["horizon"] is not None or options["windows"]
     curves = series.covariates_from(start, MOST_PERIODS if looks_ahead else 1)
-    plain = series.past.labels.get(str(start), NO_LABEL).covariates
+    plain = series.label(start).covariates
     return with_plain(curves, plain, len(series.spec.grid)) | (options.get("covariates") or {})
 
 

@@ -130,10 +130,6 @@ class SummaryOptions(Body):
     peak_span: Number | Text | None = Field(default=None, description=_PEAK_SPAN)
 
 
-# In the order that `SummaryRequest.checked` takes them.
-SUMMARY_OPTIONS = ("windows", "thresholds", "below", "peak_span")
-
-
 class PredictionRequest(SummaryOptions):
     """Only `observation` is required."""
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from curvecast import Method, Prediction, TooFewCurves
 from curvecast.data.curves import check_curves
+from curvecast.options import SUMMARY_OPTIONS
 from curvecast_server.contents.loaded import Contents, SeriesContents
 from curvecast_server.errors import InvalidRequest, NotASeries
 from curvecast_server.predictions.ahead import SeriesQuestion
@@ -28,7 +29,6 @@ from curvecast_server.predictions.observations import (
     seen_then,
 )
 from curvecast_server.predictions.schemas import (
-    SUMMARY_OPTIONS,
     ForecastQuery,
     PredictionRequest,
     RegistrationRequest,

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from curvecast._runtime.cache import digest
+from curvecast.options import SUMMARY_OPTIONS
 from curvecast.targets.cost import Cost, Workload
 from curvecast_server.cache.layered import may_fit
 from curvecast_server.contents.loaded import Contents
 from curvecast_server.predictions.covariates import as_key
 from curvecast_server.predictions.observations import Seen
-from curvecast_server.predictions.schemas import SUMMARY_OPTIONS
 from curvecast_server.runtime import Runtime
 
 

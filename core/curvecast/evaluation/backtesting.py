@@ -22,16 +22,14 @@ from curvecast.evaluation.records import Omitted, Predictor, Record
 from curvecast.evaluation.scoreboard import Answers, Scoreboard
 from curvecast.evaluation.scores import Backtest
 from curvecast.evaluation.trial import Trial
-from curvecast.options import BandName
+from curvecast.options import SUMMARY_OPTIONS, BandName
 from curvecast.results.prediction import Notice
 from curvecast.targets.ahead import Horizon
 from curvecast.targets.alignment import Alignment
 
 _SCRATCH_BYTES = 128 << 20
 """The folds share one cache, so that each reuses what the last has fitted."""
-_FORECAST_ALONE = {"bands": ["forecast"]} | dict.fromkeys(
-    ("windows", "thresholds", "below", "peak_span")
-)
+_FORECAST_ALONE = {"bands": ["forecast"]} | dict.fromkeys(SUMMARY_OPTIONS)
 
 
 def run_backtest(record: Record, trial: Trial, progress: Callable[[int, int], None]) -> Backtest:

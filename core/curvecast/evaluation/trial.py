@@ -110,7 +110,8 @@ def plan_trial(
     else:
         folds = shuffled_folds(eligible, needed, max_tests)
     options: dict[str, Any] = {"levels": levels, "coverage": coverage, "method": method}
-    options["adaptive"] = rolling and is_adaptive(history, adaptive, method)
+    is_series = history.calendar is not None
+    options["adaptive"] = rolling and is_adaptive(adaptive, method, is_series=is_series)
     options["phase_coverage"] = phase_coverage
     times = _check_cutoffs(cutoffs, history.grid)
     leads = 0 if horizon is None else _leads(record, horizon, times[-1])

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal, TypeAlias, get_args
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from curvecast._runtime.lazy import lazy
 from curvecast.arrays import Dates, Floats, Ints, Mask
@@ -116,6 +116,10 @@ class SeriesSpec:
         """Return the first date of the period that is `periods` after the one at `start`."""
         return following(start, self.period, periods)
 
+    def starts_from(self, start: np.datetime64, periods: int) -> Dates:
+        """Return the first dates of so many consecutive periods, from the one at `start`."""
+        return np.array([self.shift(start, lead) for lead in range(periods)])
+
     def locate(self, stamps: Stamps) -> Places:
         """Find each stamp's period and slot. A slot runs from its grid point up to the next."""
         local = stamps.local(self.timezone)
@@ -156,19 +160,17 @@ class SeriesSpec:
 
     def skipped(self, starts: Dates) -> Mask:
         """Say which (n, T) slots a change of clock skips whole."""
-        if self.timezone is None or self.step > HOUR:
-            return np.zeros((len(starts), len(self.grid)), bool)
-        clock = self.clock_at(starts[:, None], self.grid)
-        rules, last = ZoneRules.covering(self.timezone, clock), clock + self.step * MICROS - 1
-        return rules.at_clock(clock, later=True) > rules.at_clock(last)
+        is_skipped: Mask = self.passes(starts) == 0
+        return is_skipped
 
-    def repeated(self, starts: Dates) -> Mask:
-        """Say which (n, T) slots a change of clock repeats whole."""
+    def passes(self, starts: Dates) -> NDArray[np.int8]:
+        """Count the clock's passes of (n, T) slots: 0 if it skips one whole, 2 if it repeats it."""
         if self.timezone is None or self.step > HOUR:
-            return np.zeros((len(starts), len(self.grid)), bool)
+            return np.ones((len(starts), len(self.grid)), np.int8)
         clock = self.clock_at(starts[:, None], self.grid)
         rules, last = ZoneRules.covering(self.timezone, clock), clock + self.step * MICROS - 1
-        return rules.at_clock(clock, later=True) < rules.at_clock(last)
+        set_back = rules.at_clock(last) - rules.at_clock(clock, later=True)
+        return np.asarray(1 + np.sign(set_back), np.int8)
 
     def stamps_at(self, start: np.datetime64, times: ArrayLike) -> Stamps:
         """Return the moments, to the second, of `times` (grid units) in the period at `start`.

@@ -7,7 +7,6 @@ from curvecast.arrays import Floats
 from curvecast.conformal.rules import Outcome, follows_paper
 from curvecast.conformal.typicality import Ranking
 from curvecast.conformal.workspace import Workspace
-from curvecast.data.history import History
 from curvecast.data.observation import Observation
 from curvecast.options import Coverage, Method
 from curvecast.targets.registered import RegisteredHistory
@@ -45,8 +44,8 @@ class Engine(Protocol):
     def typicality(self) -> Ranking: ...
 
 
-def is_adaptive(history: History, asked: bool | None, method: Method | None) -> bool:
+def is_adaptive(asked: bool | None, method: Method | None, *, is_series: bool) -> bool:
     """Say whether the live engine answers: by default in a series, bar the paper's samples."""
     if asked is not None:
         return asked
-    return history.calendar is not None and not (method and follows_paper(method))
+    return is_series and not (method and follows_paper(method))
